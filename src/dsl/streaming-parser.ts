@@ -1,0 +1,172 @@
+import {
+  EmbeddedActionsParser,
+  type IToken,
+  type ParserMethod,
+  type TokenType,
+  tokenLabel,
+  tokenMatcher,
+} from "chevrotain";
+import { Problem, type ProblemList } from "../diagnostics/diagnostic.js";
+import { LIMITS } from "../diagnostics/limits.js";
+import type { SourceFile, Span } from "../diagnostics/source.js";
+import { Scanner } from "./scanner.js";
+import { EndToken, InvalidToken, NameToken, RESERVED, SYMBOL, type Token, VOCABULARY } from "./tokens.js";
+
+/** Holds the previous token and the look-ahead. */
+const WINDOW = 4;
+const LOOK_AHEAD = 2;
+const RESERVED_TYPES = new Set<TokenType>(Object.values(RESERVED));
+const OPENING = new Set([SYMBOL["("], SYMBOL["["], SYMBOL["{"]]);
+
+export function spanOf(token: IToken): Span {
+  return { start: token.startOffset, end: (token as Token).endOffset };
+}
+
+/** The parts of Chevrotain's engine that a parser with its own token source replaces. */
+interface Engine {
+  currIdx: number;
+  consumeInternalError(expected: TokenType): never;
+  raiseNoAltException(occurrence: number, expected: string): never;
+}
+
+/** Feeds Chevrotain from a scanner, words its errors, and finds a place to go on after each. */
+export class StreamingParser extends EmbeddedActionsParser {
+  private scanner!: Scanner;
+  private problems!: ProblemList;
+  private readonly window: Token[] = [];
+  private position = 0;
+  private nesting = 0;
+  /** How many braces are open. */
+  private braces = 0;
+
+  constructor() {
+    super([...VOCABULARY], { maxLookahead: 1, skipValidations: true });
+    const engine = this as unknown as Engine;
+    engine.consumeInternalError = (expected) => this.expected(tokenLabel(expected));
+    engine.raiseNoAltException = (_occurrence, expected) => this.expected(expected);
+  }
+
+  /** Runs one rule over a whole source. */
+  parse<Result>(source: SourceFile, problems: ProblemList, rule: () => Result): Result {
+    this.input = [];
+    this.scanner = new Scanner(source, problems);
+    this.problems = problems;
+    this.position = this.nesting = this.braces = 0;
+    for (let ahead = 1; ahead <= LOOK_AHEAD; ahead++) this.window[ahead] = this.scanner.next();
+    this.window[0] = this.window[1];
+    return rule();
+  }
+
+  protected override LA(ahead: number): Token {
+    return this.window[(this.position + ahead) & (WINDOW - 1)];
+  }
+
+  protected override LA_FAST(ahead: number): Token {
+    return this.window[(this.position + ahead) & (WINDOW - 1)];
+  }
+
+  protected consumeToken(): void {
+    const { tokenType } = this.LA_FAST(1);
+    if (tokenType === SYMBOL["{"]) this.braces++;
+    else if (tokenType === SYMBOL["}"]) this.braces--;
+    (this as unknown as Engine).currIdx = this.position++;
+    this.window[(this.position + LOOK_AHEAD) & (WINDOW - 1)] = this.scanner.next();
+  }
+
+  protected sees(type: TokenType, ahead = 1): boolean {
+    return tokenMatcher(this.LA(ahead), type);
+  }
+
+  /** Where the next token starts. */
+  protected get start(): number {
+    return this.LA(1).startOffset;
+  }
+
+  /** Where the previous token ended. */
+  protected get end(): number {
+    return this.LA(0).endOffset;
+  }
+
+  /** Reports a mistake that does not hinder parsing. */
+  protected complain(problem: Problem): void {
+    this.problems.add(problem);
+  }
+
+  protected expected(what: string, hint?: string): never {
+    const found = this.LA(1);
+    if (found.tokenType === InvalidToken) throw new Problem("syntax", "already reported");
+    const isEnd = found.tokenType === EndToken;
+    const shown = isEnd ? "the end of the file" : `\`${found.image.slice(0, 40)}\``;
+    // What is missing is missing right after the previous token, which may be lines before the next.
+    const span = isEnd || what === "`;`" ? { start: this.end, end: this.end + 1 } : spanOf(found);
+    const wantsName = what === tokenLabel(NameToken) || what === "an expression";
+    const reserved = wantsName && RESERVED_TYPES.has(found.tokenType);
+    const advice = reserved ? `${shown} is reserved; to use it as a name, put it in backticks` : hint;
+    throw new Problem("syntax", `expected ${what}, found ${shown}`, span, advice);
+  }
+
+  protected enter(): void {
+    if (!this.RECORDING_PHASE && ++this.nesting > LIMITS.nesting) {
+      throw new Problem("limit", `nested more than ${LIMITS.nesting} deep`, spanOf(this.LA(1)));
+    }
+  }
+
+  protected leave<Result>(result: Result): Result {
+    this.nesting--;
+    return result;
+  }
+
+  /** Elements up to a closing token, with commas between them and perhaps one after the last. */
+  protected commaList(index: number, closing: TokenType, element: () => void): void {
+    this.many(index, () => {
+      element();
+      this.ACTION(() => {
+        if (this.sees(SYMBOL[","])) this.consumeToken();
+        else if (!this.sees(closing)) this.expected(`\`,\` or ${tokenLabel(closing)}`);
+      });
+    });
+    this.consume(index, closing);
+  }
+
+  /** Repeats a rule up to a closing token. After a mistake it goes on with the next entry. */
+  protected entries<Entry>(rule: ParserMethod<[], Entry | Entry[]>, closing: TokenType): Entry[] {
+    const entries: Entry[] = [];
+    if (this.RECORDING_PHASE) this.MANY9(() => this.SUBRULE9(rule));
+    while (!this.RECORDING_PHASE && !this.sees(closing) && !this.sees(EndToken)) {
+      const { nesting, braces, position } = this;
+      try {
+        const entry = this.SUBRULE9(rule);
+        if (!Array.isArray(entry)) entries.push(entry);
+        else for (const each of entry) entries.push(each);
+      } catch (thrown) {
+        if (!(thrown instanceof Problem)) throw thrown;
+        if (thrown.span) this.problems.add(thrown);
+        this.nesting = nesting;
+        this.skipEntry(braces, this.position === position);
+      }
+    }
+    return entries;
+  }
+
+  private skipEntry(braces: number, stuck: boolean): void {
+    for (let mustMove = stuck; !this.sees(EndToken); mustMove = false) {
+      const { tokenType } = this.LA(1);
+      const atLevel = this.braces <= braces;
+      if (!mustMove && atLevel && (tokenType === SYMBOL["}"] ? braces > 0 : this.startsEntry(tokenType))) return;
+      this.consumeToken();
+      if (tokenType === SYMBOL[";"] && atLevel) break;
+      if (tokenType === SYMBOL["}"] && this.braces <= braces && this.endsEntry()) break;
+    }
+    this.braces = braces;
+  }
+
+  /** A keyword that opens a line starts an entry, as it does after a missing semicolon. */
+  private startsEntry(type: TokenType): boolean {
+    const isKeyword = RESERVED_TYPES.has(type) && !this.sees(RESERVED.else) && !this.sees(RESERVED.match);
+    return isKeyword && !OPENING.has(this.LA(0).tokenType) && this.scanner.breaksLine(this.end, this.start);
+  }
+
+  private endsEntry(): boolean {
+    return !this.sees(RESERVED.else) && this.scanner.breaksLine(this.end, this.start);
+  }
+}
