@@ -1,0 +1,231 @@
+import { Problem } from "../../diagnostics/diagnostic.js";
+import { LIMITS } from "../../diagnostics/limits.js";
+import { excerpt } from "../../diagnostics/source.js";
+import type * as ast from "../../dsl/ast.js";
+import { asString } from "../../values/value.js";
+import { scopePath } from "../names.js";
+import type { Netlist } from "../netlist.js";
+import type { Block } from "./block.js";
+import { beyondLimit } from "./builder.js";
+import type { Context } from "./context.js";
+import { BundleOf, Bus, InstanceOf, isConstant, type Meaning, mismatch, Nets } from "./entities.js";
+import { Faults } from "./faults.js";
+import type { GateEvaluator } from "./gate-evaluator.js";
+import { isMentionedOutside } from "./mentions.js";
+import { ProcessBuilder } from "./process-builder.js";
+import { observationNamed } from "./process-calls.js";
+import { ProcessEvaluator } from "./process-evaluator.js";
+import { Rules } from "./rules.js";
+import type { Scope } from "./scope.js";
+import { elementsOf } from "./selection.js";
+import { Wiring } from "./wiring.js";
+
+/** Thrown once every check that a test expects to fail has failed as a `require`: there is nothing left to build. */
+export const FAILED_AS_EXPECTED = Symbol("failed as expected");
+
+/** Past this many iterations it pays to find out which loops need to be remembered. */
+const MANY_ITERATIONS = 100_000;
+/** A loop is refused early when its pace would take it this many times over a limit. */
+const HOPELESS = 4;
+const METERS = [
+  ["iterations", "loop iterations"],
+  ["gates", "gates"],
+  ["signals", "wire and port bits"],
+  ["instances", "instances"],
+] as const;
+
+/** Goes through the items of a test or module and of every instance in it. */
+export class BodyBuilder {
+  readonly rules: Rules;
+  readonly wiring: Wiring;
+  readonly faults: Faults;
+  readonly failedRequirements: Netlist["failedRequirements"][number][] = [];
+  /** Requirements that no `fails` clause names. */
+  readonly brokenRequirements: Problem[] = [];
+  private readonly context: Context;
+  private readonly processes: ProcessEvaluator;
+  private readonly mustRemember = new Map<ast.For<ast.Item>, boolean>();
+  private iterations = 0;
+  private run?: ast.Process;
+
+  constructor(
+    private readonly evaluator: GateEvaluator,
+    private readonly expectedFailures: readonly string[],
+    /** Every syntax tree that may name something by its path. */
+    private readonly trees: object[],
+  ) {
+    this.context = evaluator.context;
+    this.processes = new ProcessEvaluator(evaluator);
+    this.rules = new Rules(this.context);
+    this.wiring = new Wiring(evaluator, this.rules);
+    this.faults = new Faults(this.processes);
+  }
+
+  /** A body whose requirements do not hold is not built, since its other errors would only hide the cause. */
+  build(items: readonly ast.Item[], scope: Scope, prepare?: () => void): void {
+    const broken = this.brokenRequirements.length;
+    for (const item of items) if (item.kind === "require") this.attempt(item, scope);
+    if (this.brokenRequirements.length > broken) return;
+    prepare?.();
+    for (const item of items) if (item.kind !== "require") this.attempt(item, scope);
+  }
+
+  private attempt(item: ast.Item, scope: Scope): void {
+    this.context.begin({ scope: scope.owner.id, span: item, scopeKey: scope.key, anchor: item.kind });
+    try {
+      this.item(item, scope);
+    } catch (thrown) {
+      this.context.report(thrown, item);
+    }
+  }
+
+  private item(item: ast.Item, scope: Scope): void {
+    const { resolver } = this.evaluator;
+    switch (item.kind) {
+      case "wire":
+        this.wiring.wire(item, scope);
+        break;
+      case "gate":
+        this.wiring.gate(item, scope);
+        break;
+      case "rule":
+        this.wiring.rule(item, scope);
+        break;
+      case "const":
+      case "var":
+        resolver.declare(scope, item);
+        break;
+      case "instance": {
+        const instance = resolver.declare(scope, item) as InstanceOf;
+        this.buildTemplate(instance.module, instance.scope, () => this.wiring.connect(item, instance, scope));
+        break;
+      }
+      case "if":
+        this.build(resolver.holds(scope, item) ? item.body : item.otherwise, scope);
+        break;
+      case "for":
+        this.loop(item, scope);
+        break;
+      case "require":
+        this.require(item, scope);
+        break;
+      case "forbid":
+      case "allow":
+        this.policy(item, scope);
+        break;
+      default:
+        this.process(item, scope);
+    }
+  }
+
+  /** Builds a test or one instance of a module. `connect` joins its ports to what is outside. */
+  buildTemplate(template: ast.Module | ast.Test, scope: Scope, connect: () => void): void {
+    const { site } = this.context;
+    for (const parameter of template.parameters) this.evaluator.resolver.declare(scope, parameter);
+    this.build(template.body, scope, () => {
+      this.context.begin(site);
+      connect();
+      for (const port of template.kind === "module" ? template.ports : []) {
+        if (port.value || port.delay || port.init) this.attempt(port, scope);
+      }
+    });
+  }
+
+  private require(item: ast.Check<"require">, scope: Scope): void {
+    const { evaluator, context } = this;
+    const check = item.label ? evaluator.convert(item.label, scope, asString) : "require";
+    if (evaluator.truth(item.condition, scope)) return;
+    const instance = scopePath(context.builder.naming(), scope.owner.id);
+    const message = `\`${excerpt(context.sources, item.condition)}\` does not hold${instance && ` in ${instance}`}`;
+    if (!this.expectedFailures.includes(check)) {
+      this.brokenRequirements.push(
+        new Problem("require", item.label ? check : message, item.condition, item.label && message),
+      );
+      return;
+    }
+    this.failedRequirements.push({ check, message, span: item.condition });
+    if (this.expectedFailures.every((name) => this.failedRequirements.some((failed) => failed.check === name)))
+      throw FAILED_AS_EXPECTED;
+  }
+
+  private loop(item: ast.For<ast.Item>, scope: Scope): void {
+    const { resolver } = this.evaluator;
+    const { steps } = resolver.loopIn(scope, item);
+    this.iterations += steps.count;
+    if (this.iterations > LIMITS.iterations) throw beyondLimit(LIMITS.iterations, "loop iterations", item);
+    const remembered = this.isRemembered(item, scope) ? resolver.iterations(scope, item) : undefined;
+    const before = this.progress();
+    for (let at = 0, nextLook = 8; at < steps.count; at++) {
+      this.build(item.body, remembered?.[at] ?? resolver.iteration(scope, item, steps, at));
+      if (at + 1 < nextLook) continue;
+      nextLook *= 2;
+      const now = this.progress();
+      // More iterations would only repeat the same errors.
+      if (now.errors > before.errors && at > LIMITS.errors) return;
+      if (this.iterations < MANY_ITERATIONS) continue;
+      for (const [meter, what] of METERS) {
+        const projected = ((now[meter] - before[meter]) / (at + 1)) * steps.count;
+        if (projected > LIMITS[meter] * (at > MANY_ITERATIONS ? 1 : HOPELESS))
+          throw beyondLimit(LIMITS[meter], what, item);
+      }
+    }
+  }
+
+  private progress(): Record<"errors" | (typeof METERS)[number][0], number> {
+    const { builder, problems } = this.context;
+    const errors = problems.errorCount + this.brokenRequirements.length;
+    return {
+      errors,
+      iterations: this.iterations,
+      gates: builder.gateCount,
+      signals: builder.signalCount,
+      instances: builder.scopes.name.length,
+    };
+  }
+
+  private isRemembered(item: ast.For<ast.Item>, scope: Scope): boolean {
+    const { candidates } = scope.block.loops.get(item) as Block;
+    if (candidates.size === 0) return false;
+    if (this.iterations < MANY_ITERATIONS || this.evaluator.resolver.loopIn(scope, item).scopes) return true;
+    const remembered = this.mustRemember.get(item) ?? isMentionedOutside(item, candidates, this.trees);
+    this.mustRemember.set(item, remembered);
+    return remembered;
+  }
+
+  private policy(item: ast.Policy, scope: Scope): void {
+    const { evaluator } = this;
+    const observation = observationNamed(item.observation.name, item.observation);
+    const scopes: number[] = item.target ? [] : [scope.owner.id];
+    const signals: number[] = [];
+    const collect = (meaning: Meaning, node: ast.Expression): void => {
+      if (meaning instanceof InstanceOf) {
+        scopes.push(meaning.scope.owner.id);
+      } else if (meaning instanceof Nets || meaning instanceof Bus) {
+        for (const signal of evaluator.shapes.signals(meaning, node)) signals.push(signal);
+      } else {
+        const parts =
+          meaning instanceof BundleOf
+            ? meaning.members
+            : isConstant(meaning)
+              ? undefined
+              : elementsOf(meaning, evaluator.resolver);
+        if (!parts) throw mismatch("an instance or a net", meaning, node);
+        for (const part of parts) collect(part, node);
+      }
+    };
+    if (item.target) collect(evaluator.evaluate(item.target, scope), item.target);
+    const span = { start: item.start, end: item.end };
+    this.context.builder.policies.push({ forbids: item.kind === "forbid", observation, scopes, signals, span });
+  }
+
+  private process(item: ast.Process | ast.Check<"always"> | ast.Inject, scope: Scope): void {
+    if (item.kind === "run") {
+      if (scope.owner.declaration.kind !== "test")
+        throw new Problem("misplaced", "`run` belongs in a test", item, "a module may have a `process`");
+      if (this.run)
+        throw new Problem("duplicate", "a test has one `run`", item, { message: "first defined here", span: this.run });
+      this.run = item;
+    }
+    new ProcessBuilder(this.processes, this.faults, item.kind === "inject" ? "setup" : item.kind, scope).build(item);
+  }
+}

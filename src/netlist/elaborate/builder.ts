@@ -1,0 +1,192 @@
+import { type Channel, isInstant, NO_DELAY } from "../../cells/channel.js";
+import type { Metastability } from "../../cells/metastability.js";
+import type { Threshold } from "../../cells/threshold.js";
+import { Problem } from "../../diagnostics/diagnostic.js";
+import { LIMITS } from "../../diagnostics/limits.js";
+import type { Span } from "../../diagnostics/source.js";
+import { groupDigits } from "../../diagnostics/wording.js";
+import type { Naming } from "../names.js";
+import { type Arc, bitCount, type Cell, type GateKind, type Policy } from "../netlist.js";
+import type { SignalTable } from "../program.js";
+import { Column, Pool } from "./column.js";
+
+export function beyondLimit(limit: number, what: string, span?: Span, hint?: string): Problem {
+  return new Problem("limit", `more than ${groupDigits(limit)} ${what}`, span, hint);
+}
+
+/** Where the thing being built stands. */
+export interface Origin {
+  readonly scope: number;
+  readonly span: Span;
+}
+
+/** Nets that a process reads or drives. */
+export interface Use extends Origin {
+  readonly table: SignalTable;
+}
+
+/** Pairs of numbers, each with the span that brought it about. */
+export class Links {
+  readonly from = new Column();
+  readonly to = new Column();
+  private readonly start = new Column();
+  private readonly end = new Column();
+
+  add(from: number, to: number, span: Span): void {
+    this.from.push(from);
+    this.to.push(to);
+    this.start.push(span.start);
+    this.end.push(span.end);
+  }
+
+  span(link: number): Span {
+    return { start: this.start.values[link], end: this.end.values[link] };
+  }
+}
+
+/** A netlist under construction: signals, and what claims to drive them. `drivers.ts` turns it into nets. */
+export class Builder {
+  /** A union-find forest of the signals that are names for one another. */
+  private readonly leader = new Column();
+  readonly gates = {
+    kind: new Column(),
+    func: new Column(),
+    channel: new Column(),
+    pinStart: new Column(),
+    pins: new Column(),
+    output: new Column(),
+    scope: new Column(),
+    sourceStart: new Column(),
+    sourceEnd: new Column(),
+  };
+  readonly declarations = {
+    name: [] as string[],
+    shape: new Column(),
+    scope: new Column(),
+    firstSignal: new Column(),
+    sourceStart: new Column(),
+  };
+  readonly scopes = { name: [] as string[], module: [] as string[], parent: new Column(), key: new Column() };
+  readonly shapes = new Pool<readonly number[]>();
+  readonly channels = new Pool<Channel>();
+  readonly thresholds = new Pool<Threshold>();
+  readonly cells = new Pool<Cell>();
+  readonly arcs = new Map<number, Arc[]>();
+  readonly metastability = new Map<number, Metastability>();
+  readonly inlineKeys = new Map<number, number>();
+  readonly policies: Policy[] = [];
+  /** From an input port to the signal outside. */
+  readonly branches = new Links();
+  /** From a signal to its first level. */
+  readonly inits = new Links();
+  readonly processReads: Use[] = [];
+  readonly processDrives: (Use & { readonly process: number })[] = [];
+  readonly topInputs: Use[] = [];
+  readonly unreset = new Column();
+  private readonly channelIndices = new WeakMap<Channel, number>();
+
+  constructor() {
+    this.gates.pinStart.push(0);
+    this.channels.add("", NO_DELAY);
+    this.shapes.add("", []);
+  }
+
+  get signalCount(): number {
+    return this.leader.length;
+  }
+
+  get gateCount(): number {
+    return this.gates.kind.length;
+  }
+
+  naming(): Naming {
+    const { declarations, scopes } = this;
+    return {
+      declarations: {
+        name: declarations.name,
+        shape: declarations.shape.view(),
+        scope: declarations.scope.view(),
+        firstSignal: declarations.firstSignal.view(),
+        sourceStart: declarations.sourceStart.view(),
+      },
+      shapes: this.shapes.entries,
+      scopes: { name: scopes.name, module: scopes.module, parent: scopes.parent.view(), key: scopes.key.view() },
+    };
+  }
+
+  addScope(name: string, module: string, parent: number, key: number): number {
+    if (this.scopes.name.length >= LIMITS.instances) throw beyondLimit(LIMITS.instances, "instances");
+    this.scopes.module.push(module);
+    this.scopes.parent.push(parent);
+    this.scopes.key.push(key);
+    return this.scopes.name.push(name) - 1;
+  }
+
+  /** Returns the first of `count` new signals. */
+  addSignals(count: number): number {
+    const first = this.leader.length;
+    if (first + count > LIMITS.signals) throw beyondLimit(LIMITS.signals, "wire and port bits");
+    this.leader.reserve(count);
+    for (let signal = first; signal < first + count; signal++) this.leader.push(signal);
+    return first;
+  }
+
+  declare(name: string, sizes: readonly number[], scope: number, span: Span): number {
+    const first = this.addSignals(bitCount(sizes));
+    this.declarations.name.push(name);
+    this.declarations.shape.push(sizes.length === 0 ? 0 : this.shapes.add(sizes.join(), sizes));
+    this.declarations.scope.push(scope);
+    this.declarations.firstSignal.push(first);
+    this.declarations.sourceStart.push(span.start);
+    return first;
+  }
+
+  /** The signal that stands for all the names of this one. */
+  find(signal: number): number {
+    const leader = this.leader.values;
+    let at = signal;
+    for (; leader[at] !== at; at = leader[at]) leader[at] = leader[leader[at]];
+    return at;
+  }
+
+  alias(a: number, b: number): void {
+    const [first, second] = [this.find(a), this.find(b)];
+    this.leader.values[Math.max(first, second)] = Math.min(first, second);
+  }
+
+  channelIndex(channel: Channel): number {
+    if (isInstant(channel)) return 0;
+    let index = this.channelIndices.get(channel);
+    if (index === undefined) {
+      index = this.channels.add(Object.values(channel).join(), channel);
+      this.channelIndices.set(channel, index);
+    }
+    return index;
+  }
+
+  addGate(
+    kind: GateKind,
+    func: number,
+    channel: number,
+    pins: readonly number[],
+    output: number,
+    origin: Origin,
+  ): number {
+    const { gates } = this;
+    if (gates.kind.length >= LIMITS.gates) throw beyondLimit(LIMITS.gates, "gates");
+    gates.kind.push(kind);
+    gates.func.push(func);
+    gates.channel.push(channel);
+    for (const pin of pins) gates.pins.push(pin);
+    gates.pinStart.push(gates.pins.length);
+    gates.output.push(output);
+    gates.scope.push(origin.scope);
+    gates.sourceStart.push(origin.span.start);
+    gates.sourceEnd.push(origin.span.end);
+    return gates.kind.length - 1;
+  }
+
+  gateSpan(gate: number): Span {
+    return { start: this.gates.sourceStart.values[gate], end: this.gates.sourceEnd.values[gate] };
+  }
+}

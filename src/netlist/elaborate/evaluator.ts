@@ -1,0 +1,309 @@
+import { Problem, placed } from "../../diagnostics/diagnostic.js";
+import { LIMITS } from "../../diagnostics/limits.js";
+import { didYouMean } from "../../diagnostics/wording.js";
+import type * as ast from "../../dsl/ast.js";
+import { add, isEqual, remainder, subtract } from "../../values/arithmetic.js";
+import { applyOperation, type OperationName } from "../../values/operations.js";
+import {
+  asIndex,
+  asInteger,
+  asLevel,
+  asReal,
+  briefValue,
+  isInteger,
+  isQuantity,
+  type Value,
+} from "../../values/value.js";
+import { EDGES } from "../program.js";
+import { bindArguments, bindParameters } from "./arguments.js";
+import { beyondLimit } from "./builder.js";
+import type { Context } from "./context.js";
+import { describe, isConstant, listOf, type Meaning, mismatch, toConstant, Variable } from "./entities.js";
+import type { Found } from "./file-scope.js";
+import * as builtIn from "./functions.js";
+import { fileOf, type Resolver } from "./resolver.js";
+import { Binding, type Environment } from "./scope.js";
+import { elementsOf, lengthOf, selectIndex, selectMember, selectSlice } from "./selection.js";
+
+/** The values that a loop goes through. */
+export interface Steps {
+  readonly count: number;
+  valueAt(at: number): Meaning;
+  /** What names declared in that iteration are indexed by: the value if it is an integer, else the position. */
+  indexAt(at: number): number;
+}
+
+const ELSEWHERE: [readonly string[], string][] = [
+  [[...builtIn.STATE_CELLS, ...builtIn.GATE_FUNCTIONS], "is a cell: give it a wire, and read that"],
+  [builtIn.PROCESS_FUNCTIONS, "has a value only in a process or a check"],
+  [EDGES, "stands only after `wait` or `on`"],
+  [builtIn.FAULTS, "is a fault: it stands after `inject`"],
+  [["print", "push"], "is a statement of a process"],
+];
+
+/**
+ * Walks expressions, resolving names and folding constants. What is not constant goes to a subclass, which makes
+ * gates of it or code for a process.
+ */
+export abstract class Evaluator {
+  private callDepth = 0;
+
+  constructor(
+    readonly context: Context,
+    readonly resolver: Resolver,
+  ) {}
+
+  protected abstract unary(node: ast.Unary, operand: Meaning): Meaning;
+  /** `right` is evaluated by the subclass, since `&&` and `||` guard it. */
+  protected abstract binary(node: ast.Binary, left: Meaning, right: () => Meaning): Meaning;
+  protected abstract conditional(node: ast.Conditional, condition: Meaning, environment: Environment): Meaning;
+  protected abstract match(node: ast.Match, subject: Meaning, environment: Environment): Meaning;
+  protected abstract index(node: ast.Index, base: Meaning, index: Meaning): Meaning;
+  protected abstract concatenate(node: ast.Sequence, parts: readonly Meaning[], environment: Environment): Meaning;
+  protected abstract operate(node: ast.Call, operation: OperationName, args: readonly Meaning[]): Meaning;
+  /** The built-in functions that are not pure; undefined for a name that is none of them here. */
+  protected abstract special(node: ast.Call, environment: Environment): Meaning | undefined;
+
+  evaluate(node: ast.Expression, environment: Environment): Meaning {
+    try {
+      switch (node.kind) {
+        case "name":
+          return this.resolver.lookup(node, environment);
+        case "literal":
+          return node.value;
+        case "unary": {
+          const operand = this.evaluate(node.operand, environment);
+          return isConstant(operand)
+            ? applyOperation(builtIn.UNARY_OPERATIONS[node.operator], [operand])
+            : this.unary(node, operand);
+        }
+        case "binary":
+          return this.chain(node, environment);
+        case "conditional": {
+          const condition = this.evaluate(node.condition, environment);
+          const level = isConstant(condition) ? this.levelOf(condition, node.condition) : undefined;
+          if (level !== 0 && level !== 1) return this.conditional(node, condition, environment);
+          return this.evaluate(level === 1 ? node.whenTrue : node.whenFalse, environment);
+        }
+        case "match":
+          return this.matchArms(node, environment);
+        case "index":
+          return this.index(node, this.evaluate(node.base, environment), this.evaluate(node.index, environment));
+        case "slice":
+          return this.slice(node, this.evaluate(node.base, environment), environment);
+        case "member":
+          return selectMember(this.evaluate(node.base, environment), node.member, this.resolver);
+        case "call":
+          return this.call(node, environment);
+        case "list":
+          return listOf(this.each(node.elements, environment));
+        case "concatenation":
+          return this.concatenate(node, this.each(node.elements, environment), environment);
+        case "comprehension":
+          return this.comprehension(node, environment);
+      }
+    } catch (thrown) {
+      throw placed(thrown, node);
+    }
+  }
+
+  protected each(nodes: readonly ast.Expression[], environment: Environment): Meaning[] {
+    return nodes.map((node) => this.evaluate(node, environment));
+  }
+
+  constant(node: ast.Expression, environment: Environment): Value {
+    return this.requireConstant(this.evaluate(node, environment), node);
+  }
+
+  protected requireConstant(meaning: Meaning, node: ast.Expression): Value {
+    const value = toConstant(meaning);
+    if (value === undefined) throw new Problem("not-constant", `expected a constant, found ${describe(meaning)}`, node);
+    return value;
+  }
+
+  /** A constant, put through a conversion whose complaint points at the expression. */
+  convert<Result>(node: ast.Expression, environment: Environment, conversion: (value: Value) => Result): Result {
+    try {
+      return conversion(this.constant(node, environment));
+    } catch (thrown) {
+      throw placed(thrown, node);
+    }
+  }
+
+  real(node: ast.Expression, environment: Environment): number {
+    this.context.inexactDivision = undefined;
+    const value = this.convert(node, environment, asReal);
+    if (this.context.inexactDivision && Number.isInteger(value))
+      this.warnOfDivision(this.context.inexactDivision as ast.Binary);
+    return value;
+  }
+
+  truth(node: ast.Expression, environment: Environment): boolean {
+    return this.convert(node, environment, asLevel) === 1;
+  }
+
+  /** A parameter is a constant, or a variable that the module then shares. */
+  parameter(node: ast.Expression, environment: Environment): Meaning {
+    const meaning = this.evaluate(node, environment);
+    return meaning instanceof Variable ? meaning : this.requireConstant(meaning, node);
+  }
+
+  private levelOf(value: Value, node: ast.Expression): number {
+    try {
+      return asLevel(value);
+    } catch (thrown) {
+      throw placed(thrown, node);
+    }
+  }
+
+  /** Goes along `a + b + c + …` in a loop, since generated chains are deeper than the stack. */
+  private chain(node: ast.Binary, environment: Environment): Meaning {
+    if (node.left.kind !== "binary") return this.combine(node, this.evaluate(node.left, environment), environment);
+    const links: ast.Binary[] = [];
+    let first: ast.Expression = node;
+    for (; first.kind === "binary"; first = first.left) links.push(first);
+    let result = this.evaluate(first, environment);
+    for (const link of links.reverse()) {
+      try {
+        result = this.combine(link, result, environment);
+      } catch (thrown) {
+        throw placed(thrown, link);
+      }
+    }
+    return result;
+  }
+
+  private combine(node: ast.Binary, left: Meaning, environment: Environment): Meaning {
+    const { operator } = node;
+    if (!isConstant(left)) return this.binary(node, left, () => this.evaluate(node.right, environment));
+    if ((operator === "&&" && left === 0) || (operator === "||" && left === 1)) return left;
+    const right = this.evaluate(node.right, environment);
+    if (!isConstant(right)) return this.binary(node, left, () => right);
+    const result = applyOperation(builtIn.BINARY_OPERATIONS[operator], [left, right]);
+    if (operator === "/" || operator === "*") this.noteDivision(node, left, right, result);
+    return result;
+  }
+
+  /** `1 / 512` is 0, and `3 / 2 * 1ns` is 1 ns; hardly anybody means that. */
+  private noteDivision(node: ast.Binary, left: Value, right: Value, result: Value): void {
+    const { context } = this;
+    if (node.operator === "/" && isInteger(left) && isInteger(right) && remainder(left, right) !== 0) {
+      context.inexactDivision = node;
+      if (result === 0 && node.left.kind === "literal") this.warnOfDivision(node);
+      return;
+    }
+    const division = [node.left, node.right].find((operand) => operand === context.inexactDivision) as
+      | ast.Binary
+      | undefined;
+    if (division?.left.kind === "literal" && (isQuantity(left) || isQuantity(right))) this.warnOfDivision(division);
+  }
+
+  private warnOfDivision(node: ast.Binary): void {
+    const hint = "for a real, write one side with a point, as in `1.0 / 512`";
+    this.context.problems.add(new Problem("integer-division", "dividing two integers rounds down", node, hint));
+  }
+
+  private matchArms(node: ast.Match, environment: Environment): Meaning {
+    const subject = this.evaluate(node.subject, environment);
+    if (!isConstant(subject)) return this.match(node, subject, environment);
+    for (const { pattern, value } of node.arms) {
+      const wanted = pattern ? this.evaluate(pattern, environment) : subject;
+      if (!isConstant(wanted)) return this.match(node, subject, environment);
+      if (isEqual(subject, wanted)) return this.evaluate(value, environment);
+    }
+    throw new Problem("range", `no arm matches ${briefValue(subject)}`, node.subject, "add an `else` arm");
+  }
+
+  protected slice(node: ast.Slice, base: Meaning, environment: Environment): Meaning {
+    const [high, low] = [node.high, node.low].map((end) => this.convert(end, environment, asIndex));
+    return selectSlice(base, high, low, this.resolver);
+  }
+
+  protected constantIndex(base: Meaning, index: Value): Meaning {
+    return selectIndex(base, asIndex(index), this.resolver);
+  }
+
+  steps(iteration: ast.Iteration, environment: Environment): Steps {
+    if (!iteration.to) {
+      const list = this.evaluate(iteration.from, environment);
+      const elements = elementsOf(list, this.resolver);
+      if (!elements) throw mismatch("a list or a range such as `0..N`", list, iteration.from);
+      const byValue = elements.every((each) => typeof each === "number") && new Set(elements).size === elements.length;
+      return {
+        count: elements.length,
+        valueAt: (at) => elements[at],
+        indexAt: (at) => (byValue ? (elements[at] as number) : at),
+      };
+    }
+    const [from, to] = [iteration.from, iteration.to].map((end) => this.convert(end, environment, asInteger));
+    const count = Math.max(0, asIndex(subtract(to, from)) + Number(iteration.inclusive));
+    if (count > LIMITS.iterations) throw beyondLimit(LIMITS.iterations, "loop iterations", iteration);
+    return { count, valueAt: (at) => add(from, at), indexAt: (at) => (typeof from === "number" ? from + at : at) };
+  }
+
+  protected comprehension(node: ast.Comprehension, environment: Environment): Meaning {
+    const steps = this.steps(node.iteration, environment);
+    this.context.spend(steps.count, node.iteration);
+    const elements: Meaning[] = [];
+    for (let at = 0; at < steps.count; at++) {
+      const inner = new Binding(node.iteration.variable, steps.valueAt(at), environment);
+      if (!node.filter || this.truth(node.filter, inner)) elements.push(this.evaluate(node.element, inner));
+    }
+    return listOf(elements);
+  }
+
+  private call(node: ast.Call, environment: Environment): Meaning {
+    const { name } = node.callee;
+    const file = fileOf(environment);
+    const fn = file.find("fn", node.callee);
+    if (fn) {
+      const args = Array.from(bindParameters(node, fn.node), (value) => value && this.evaluate(value, environment));
+      this.context.spend(1, node);
+      if (this.callDepth >= LIMITS.callDepth) {
+        throw beyondLimit(LIMITS.callDepth, "calls inside each other", node, "does the recursion have an end?");
+      }
+      this.callDepth++;
+      try {
+        return this.expand(fn, args);
+      } finally {
+        this.callDepth--;
+      }
+    }
+    const pure = builtIn.PURE_FUNCTIONS.get(name);
+    const result = pure ? this.callPure(node, pure, environment) : this.special(node, environment);
+    if (result !== undefined) return result;
+
+    const elsewhere = ELSEWHERE.find(([names]) => names.includes(name));
+    if (elsewhere) throw new Problem("misplaced", `\`${name}\` ${elsewhere[1]}`, node.callee);
+    const known = [...file.names("fn"), ...builtIn.PURE_FUNCTIONS.keys(), ...builtIn.SHARED_FUNCTIONS];
+    const hint = file.find("type", node.callee)
+      ? `an instance is an item of its own: \`name: ${name}(…);\``
+      : didYouMean(name, [...known, ...ELSEWHERE.flatMap(([names]) => names)]);
+    throw new Problem("unknown-name", `unknown function \`${name}\``, node.callee, hint);
+  }
+
+  /** Evaluates the body of a user's function. An argument that is left out takes its default. */
+  protected expand({ node, file }: Found<ast.Fn>, args: readonly (Meaning | undefined)[]): Meaning {
+    let inner: Environment = file;
+    for (let at = 0; at < node.parameters.length; at++) {
+      const { name, value } = node.parameters[at];
+      inner = new Binding(name, args[at] ?? this.evaluate(value as ast.Expression, inner), inner);
+    }
+    return this.evaluate(node.body, inner);
+  }
+
+  private callPure(
+    node: ast.Call,
+    { operation, signature, defaults }: builtIn.PureFunction,
+    environment: Environment,
+  ): Meaning {
+    const { values, rest } = bindArguments(node, signature, node.callee.name);
+    const leading = signature.names.map((_, at) => {
+      const value = values[at];
+      return value ? this.evaluate(value, environment) : (defaults[at] as Value);
+    });
+    const args = [...leading, ...this.each(rest, environment)];
+    if (args.every(isConstant)) return applyOperation(operation, args);
+    return (operation === "len" ? lengthOf(args[0], this.resolver) : undefined) ?? this.operate(node, operation, args);
+  }
+}

@@ -1,0 +1,188 @@
+import { Problem } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
+import { suggestChoice } from "../../diagnostics/wording.js";
+import type * as ast from "../../dsl/ast.js";
+import { fitToWidth } from "../../values/bitwise.js";
+import { asChannel, asDuration, asLevel, asString, type Value } from "../../values/value.js";
+import { branchOf, withFaultSites } from "../edits.js";
+import { matchSignals, suggestPath } from "../glob.js";
+import { netName } from "../names.js";
+import { holdsState, type Netlist } from "../netlist.js";
+import { type Code, type Fault, type FaultKind, forEachSignal, type Place } from "../program.js";
+import { bindArguments, signature } from "./arguments.js";
+import { BundleOf, type Meaning } from "./entities.js";
+import { FAULTS } from "./functions.js";
+import type { SizedPlace } from "./places.js";
+import type { ProcessEvaluator } from "./process-evaluator.js";
+import type { Environment } from "./scope.js";
+import { widthProblem } from "./shapes.js";
+
+const SIGNATURES = {
+  set: signature("net, at?, width?, value?; when?"),
+  seu: signature("net, at?; when?"),
+  stuck: signature("net, value, at?, until?; when?"),
+  drive: signature("net, expr, at?, until?; when?"),
+  slow: signature("net, extra, at?, until?; when?"),
+  bridge: signature("a, b, kind, at?, until?; when?"),
+} satisfies Record<FaultKind, unknown>;
+
+const WIRED = ["and", "or"] as const;
+
+interface Target {
+  readonly kind: FaultKind;
+  readonly place: Place;
+  readonly span: Span;
+  /** A pattern is matched once every name exists; until then its place is empty. */
+  readonly pattern?: { readonly text: string; readonly scope: number; readonly signals: number[] };
+}
+
+function requireOrder(at: Code | undefined, until: Code | undefined, node: ast.Expression | undefined): void {
+  if (at?.op !== "constant" || until?.op !== "constant" || asDuration(until.value) >= asDuration(at.value)) return;
+  throw new Problem("range", "the fault ends before it starts", node);
+}
+
+/** Elaborates the faults of `inject`, and prepares the netlist for them. */
+export class Faults {
+  private readonly targets: Target[] = [];
+
+  constructor(private readonly evaluator: ProcessEvaluator) {}
+
+  build(node: ast.Expression, environment: Environment): Fault {
+    const { evaluator } = this;
+    const kind = FAULTS.find((each) => node.kind === "call" && node.callee.name === each);
+    if (!kind || node.kind !== "call") {
+      const hint = suggestChoice(node.kind === "call" ? node.callee.name : "", FAULTS);
+      throw new Problem("unknown-name", "expected a fault", node.kind === "call" ? node.callee : node, hint);
+    }
+    const { values } = bindArguments(node, SIGNATURES[kind], kind);
+    const argument = (name: string): ast.Expression | undefined => values[SIGNATURES[kind].names.indexOf(name)];
+    const code = (name: string, check: (value: Value) => unknown): Code | undefined => {
+      const given = argument(name);
+      return given && evaluator.checked(given, environment, check);
+    };
+    if (kind === "set" && !argument("width")) throw new Problem("argument", "`set` needs the argument `width`", node);
+
+    const { place: target, isPattern } = this.target(kind, values[0] as ast.Expression, environment);
+    const [at, until, width] = ["at", "until", "width"].map((name) => code(name, asDuration));
+    requireOrder(at, until, argument("until"));
+    const value =
+      code("value", (level) => (isPattern ? asLevel(level) : fitToWidth(level, target.width))) ??
+      code("extra", asChannel);
+    const fault = {
+      kind,
+      target,
+      isPattern,
+      at,
+      until,
+      width,
+      value,
+      when: this.condition(argument("when"), environment),
+    };
+    if (kind === "drive")
+      return { ...fault, other: this.source(argument("expr") as ast.Expression, target, environment) };
+    if (kind !== "bridge") return fault;
+
+    const other = this.target(kind, argument("b") as ast.Expression, environment);
+    if (isPattern || other.isPattern)
+      throw new Problem("argument", "a bridge joins two named nets or buses, not patterns", node);
+    if (other.place.width !== target.width)
+      throw widthProblem(target.width, other.place.width, argument("b"), "a bridge joins bit to bit");
+    const text = evaluator.convert(argument("kind") as ast.Expression, environment, asString);
+    const wired = WIRED.find((each) => each === text);
+    if (!wired)
+      throw new Problem("argument", `unknown kind of bridge "${text}"`, argument("kind"), suggestChoice(text, WIRED));
+    return { ...fault, other: other.place, wired };
+  }
+
+  private condition(node: ast.Expression | undefined, environment: Environment): number | undefined {
+    const { evaluator } = this;
+    return (
+      node &&
+      evaluator.context.program.conditions.push({ code: evaluator.condition(node, environment), span: node }) - 1
+    );
+  }
+
+  private target(
+    kind: FaultKind,
+    node: ast.Expression,
+    environment: Environment,
+  ): { place: SizedPlace; isPattern: boolean } {
+    const { evaluator } = this;
+    const meaning = evaluator.evaluate(node, environment);
+    if (typeof meaning === "string") {
+      const pattern = { text: meaning, scope: evaluator.context.site.scope, signals: [] };
+      const place = { table: pattern.signals, indices: [], width: 1 };
+      this.targets.push({ kind, place, span: node, pattern });
+      return { place, isPattern: true };
+    }
+    const signalsOf = (option: Meaning): readonly number[] =>
+      option instanceof BundleOf ? option.members.flatMap(signalsOf) : evaluator.gates.shapes.signals(option, node);
+    const place = evaluator.places.place(meaning, node, signalsOf);
+    this.targets.push({ kind, place, span: node });
+    return { place, isPattern: false };
+  }
+
+  /** The nets that a `drive` follows. */
+  private source(node: ast.Expression, target: SizedPlace, environment: Environment): Place {
+    const { gates, context } = this.evaluator;
+    const { site } = context;
+    const { anchor } = site;
+    if (typeof target.table[0] === "number") site.anchor = target.table[0];
+    const bits = gates.shapes.fitOrRepeat(gates.evaluate(node, environment), [target.width], node);
+    site.anchor = anchor;
+    const table = bits.map((bit) => context.logic.signalOf(bit));
+    context.builder.processReads.push({ table, scope: site.scope, span: node });
+    return { table, indices: [] };
+  }
+
+  /** Matches the patterns, and sets apart the branches that faults aim at. */
+  prepare(netlist: Netlist, report: (problem: Problem) => void): Netlist {
+    const sites: number[] = [];
+    for (const target of this.targets) {
+      const problem = target.pattern ? matchPattern(netlist, target, target.pattern) : undefined;
+      if (problem) report(problem);
+      forEachSignal(target.place.table, (signal) => {
+        const net = netlist.signals.net[signal];
+        if (target.kind !== "seu") sites.push(signal);
+        else if (!holdsState(netlist, net)) {
+          const message = `\`${netName(netlist, net)}\` is not driven by a cell that holds state`;
+          report(new Problem("argument", message, target.span, "`set` strikes any net"));
+        }
+      });
+    }
+    return withFaultSites(netlist, sites);
+  }
+}
+
+function matchPattern(
+  netlist: Netlist,
+  { kind, span }: Target,
+  pattern: NonNullable<Target["pattern"]>,
+): Problem | undefined {
+  const { signals } = netlist;
+  const matched = matchSignals(netlist, pattern.text, pattern.scope);
+  const siteOf = (signal: number): number => {
+    const port = kind === "seu" ? -1 : branchOf(signals, signal);
+    return port >= 0 ? port : ~signals.net[signal];
+  };
+  const bySite = new Map(matched.map((signal) => [siteOf(signal), signal]));
+  // A fault on a net reaches its branches already; striking those too would undo an inversion.
+  const isReached = (site: number): boolean => {
+    for (let at = site; at >= 0; ) {
+      at = siteOf(signals.upstream[at]);
+      if (bySite.has(at)) return true;
+    }
+    return false;
+  };
+  for (const [site, signal] of bySite) {
+    if (kind === "seu" ? holdsState(netlist, ~site) : !isReached(site)) pattern.signals.push(signal);
+  }
+  if (pattern.signals.length > 0) return undefined;
+  const what = matched.length > 0 ? "net that holds state" : "net";
+  return new Problem(
+    "unknown-name",
+    `no ${what} matches "${pattern.text}"`,
+    span,
+    suggestPath(netlist, pattern.text, pattern.scope),
+  );
+}

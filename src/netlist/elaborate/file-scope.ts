@@ -1,0 +1,104 @@
+import { Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
+import type { SourceFile } from "../../diagnostics/source.js";
+import type * as ast from "../../dsl/ast.js";
+
+/** A parsed file with the files that it imports. */
+export interface Unit {
+  readonly tree: ast.SyntaxTree;
+  readonly imports: readonly Unit[];
+}
+
+/** A file with all that it imports, read and parsed. Its fields are not part of the API. */
+export interface Design {
+  readonly root: Unit;
+  readonly sources: readonly SourceFile[];
+}
+
+/** Constants, functions, and modules with bundles are three separate sets of names. */
+interface Namespaces {
+  const: ast.Definition;
+  fn: ast.Fn;
+  type: ast.Module | ast.Bundle;
+}
+
+export interface Found<Node> {
+  readonly node: Node;
+  readonly file: FileScope;
+}
+
+export function duplicate(name: ast.Name, first: ast.Name, hint?: string): Problem {
+  const [earlier, later] = first.start <= name.start ? [first, name] : [name, first];
+  const remark = { message: "first defined here", span: earlier };
+  return new Problem("duplicate", `\`${name.name}\` is defined twice`, later, remark, hint);
+}
+
+/** The declarations that a file sees: its own, then those of its imports, then those of theirs. */
+export class FileScope {
+  readonly constants = new Map<ast.Definition, unknown>();
+  private readonly own: { [Space in keyof Namespaces]: Map<string, Namespaces[Space]> } = {
+    const: new Map(),
+    fn: new Map(),
+    type: new Map(),
+  };
+  private readonly found = { const: new Map(), fn: new Map(), type: new Map() };
+  private imports: FileScope[] = [];
+
+  /** Returns the scope of a unit, having made those of all it imports. */
+  static of(unit: Unit, problems: ProblemList, made = new Map<Unit, FileScope>()): FileScope {
+    let scope = made.get(unit);
+    if (!scope) {
+      scope = new FileScope();
+      made.set(unit, scope);
+      for (const node of unit.tree.declarations) scope.declare(node, problems);
+      scope.imports = unit.imports.map((imported) => FileScope.of(imported, problems, made));
+    }
+    return scope;
+  }
+
+  private declare(node: ast.Declaration, problems: ProblemList): void {
+    if (node.kind === "import" || node.kind === "test" || node.kind === "for") return;
+    const names: Map<string, { name: ast.Name }> =
+      this.own[node.kind === "fn" || node.kind === "const" ? node.kind : "type"];
+    const first = names.get(node.name.name);
+    if (first) problems.add(duplicate(node.name, first.name));
+    else names.set(node.name.name, node);
+  }
+
+  /** The files at each distance along imports, this one first. */
+  private *rings(): Generator<FileScope[]> {
+    const seen = new Set<FileScope>([this]);
+    for (let ring: FileScope[] = [this]; ring.length > 0; ) {
+      yield ring;
+      ring = ring.flatMap((file) => file.imports.filter((imported) => !seen.has(imported) && seen.add(imported)));
+    }
+  }
+
+  find<Space extends keyof Namespaces>(space: Space, name: ast.Name): Found<Namespaces[Space]> | undefined {
+    const known = this.found[space].get(name.name);
+    if (known !== undefined) return known ?? undefined;
+    for (const ring of this.rings()) {
+      const matches = ring.flatMap((file) => {
+        const node = file.own[space].get(name.name);
+        return node ? [{ node, file }] : [];
+      });
+      if (matches.length > 1) {
+        const places = matches.map(({ node }) => ({ message: "defined here", span: node.name }));
+        throw new Problem("duplicate", `\`${name.name}\` comes from more than one import`, name, ...places);
+      }
+      if (matches.length === 1) {
+        this.found[space].set(name.name, matches[0]);
+        return matches[0];
+      }
+    }
+    this.found[space].set(name.name, null);
+    return undefined;
+  }
+
+  ownConstant(name: string): ast.Definition | undefined {
+    return this.own.const.get(name);
+  }
+
+  *names(space: keyof Namespaces): Generator<string> {
+    for (const ring of this.rings()) for (const file of ring) yield* file.own[space].keys();
+  }
+}

@@ -1,0 +1,82 @@
+import type * as ast from "../../dsl/ast.js";
+import type { OperationName } from "../../values/operations.js";
+import { quantity, time, type Value } from "../../values/value.js";
+import { type Signature, signature } from "./arguments.js";
+
+/** A built-in function of values alone. On constants it is folded; a back end takes it from there otherwise. */
+export interface PureFunction {
+  readonly operation: OperationName;
+  readonly signature: Signature;
+  /** For the optional arguments, by position. */
+  readonly defaults: readonly (Value | undefined)[];
+}
+
+function pure(operation: OperationName, text: string, ...defaults: (Value | undefined)[]): [string, PureFunction] {
+  return [operation, { operation, signature: signature(text), defaults }];
+}
+
+const ONE_ARGUMENT = [
+  "abs",
+  "floor",
+  "ceil",
+  "round",
+  "sqrt",
+  "ln",
+  "exp",
+  "sin",
+  "cos",
+  "atan",
+  "clog2",
+  "len",
+] as const;
+const ON_BITS = ["all", "any", "parity", "ones", "metastable"] as const;
+
+export const PURE_FUNCTIONS = new Map([
+  ...[...ONE_ARGUMENT, ...ON_BITS].map((name) => pure(name, "x")),
+  ...(["min", "max", "sum"] as const).map((name) => pure(name, "x, ...")),
+  pure("risefall", "rise, fall"),
+  pure("transport", "delay, spacing?", undefined, time(1)),
+  pure("involution", "rise, fall, pure?, vth?", undefined, undefined, time(0), quantity(0.5, 0)),
+]);
+
+export const BINARY_OPERATIONS: Record<ast.BinaryOperator, OperationName> = {
+  "+": "add",
+  "-": "subtract",
+  "*": "multiply",
+  "/": "divide",
+  "%": "remainder",
+  "**": "power",
+  "==": "equal",
+  "!=": "unequal",
+  "<": "less",
+  "<=": "atMost",
+  ">": "greater",
+  ">=": "notLess",
+  "&": "bitAnd",
+  "|": "bitOr",
+  "^": "bitXor",
+  "&&": "logicalAnd",
+  "||": "logicalOr",
+  "<<": "shiftLeft",
+  ">>": "shiftRight",
+};
+
+export const UNARY_OPERATIONS: Record<ast.UnaryOperator, OperationName> = {
+  "!": "logicalNot",
+  "~": "invert",
+  "-": "negate",
+};
+
+export const STATE_CELLS = ["C", "th", "latch", "dff", "mutex"];
+export const GATE_FUNCTIONS = ["delay", "clock", "noise"];
+export const PROCESS_FUNCTIONS = ["now", "count", "last", "events", "pop", "driven"];
+export const SHARED_FUNCTIONS = ["signed", "zext", "sext", "atleast", "random", "uniform"];
+export const FAULTS = ["set", "seu", "stuck", "drive", "slow", "bridge"] as const;
+
+export const SIGNATURES = {
+  signed: signature("x"),
+  extend: signature("x, n"),
+  atleast: signature("k, ... weights?"),
+  random: signature("n"),
+  uniform: signature("a, b"),
+};

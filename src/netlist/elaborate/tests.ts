@@ -1,0 +1,81 @@
+import { Problem } from "../../diagnostics/diagnostic.js";
+import { LIMITS } from "../../diagnostics/limits.js";
+import { suggestChoice } from "../../diagnostics/wording.js";
+import type * as ast from "../../dsl/ast.js";
+import { asString, formatValue, isQuantity, type Value } from "../../values/value.js";
+import { SETTING_NAMES, type Settings, settingComplaint } from "../settings.js";
+import { beyondLimit } from "./builder.js";
+import type { Evaluator } from "./evaluator.js";
+import { duplicate } from "./file-scope.js";
+import { Binding, type Environment, type Scope } from "./scope.js";
+import type { Workbench } from "./workbench.js";
+
+/** A test, or one value of a sweep. */
+export interface TestCase {
+  readonly name: string;
+  readonly node: ast.Test;
+  /** Holds the variables of the sweeps around it. */
+  readonly environment: Environment;
+}
+
+export function collectTests(bench: Workbench): TestCase[] {
+  const { evaluator } = bench;
+  const tests = new Map<string, TestCase>();
+  let iterations = 0;
+  const visit = (
+    declarations: readonly ast.Declaration[],
+    environment: Environment,
+    labels: readonly string[],
+  ): void => {
+    for (const node of declarations) {
+      if (node.kind === "test") {
+        const name = labels.length > 0 ? `${node.name.name} [${labels.join(", ")}]` : node.name.name;
+        const first = tests.get(name);
+        if (first) bench.problems.add(duplicate({ ...node.name, name }, { ...first.node.name, name }));
+        tests.set(name, { name, node, environment });
+      } else if (node.kind === "for") {
+        const { variable } = node.iteration;
+        const steps = bench.step(node, () => {
+          const values = evaluator.steps(node.iteration, environment);
+          iterations += values.count;
+          if (iterations > LIMITS.tests) throw beyondLimit(LIMITS.tests, "tests in one file");
+          return values;
+        });
+        for (let at = 0; at < steps.count; at++) {
+          const value = steps.valueAt(at);
+          visit(node.body, new Binding(variable, value, environment), [
+            ...labels,
+            `${variable.name}=${formatValue(value as Value)}`,
+          ]);
+        }
+      } else if (labels.length > 0) {
+        bench.problems.add(new Problem("misplaced", "a sweep holds only tests and other sweeps", node));
+      }
+    }
+  };
+  visit(bench.design.root.tree.declarations, bench.file, []);
+  bench.problems.throwIfFailed();
+  return [...tests.values()];
+}
+
+export function settingsOf(test: ast.Test, scope: Scope, evaluator: Evaluator): Settings {
+  const settings: Record<string, unknown> = {};
+  for (const { name, value: node } of test.settings) {
+    const setting = SETTING_NAMES.find((each) => each === name.name);
+    if (!setting)
+      throw new Problem("argument", `unknown setting \`${name.name}\``, name, suggestChoice(name.name, SETTING_NAMES));
+    if (setting in settings) throw new Problem("argument", `the setting \`${setting}\` is given twice`, name);
+    const value = evaluator.constant(node, scope);
+    if (setting === "pass") evaluator.real(node, scope);
+    settings[setting] = isQuantity(value) && value.dimension === 0 ? value.amount : value;
+    const complaint = settingComplaint(setting, settings[setting]);
+    if (complaint) throw new Problem("argument", complaint, node);
+  }
+  return settings;
+}
+
+export function expectedFailuresOf({ fails }: ast.Test, scope: Scope, evaluator: Evaluator): string[] {
+  return fails
+    ? evaluator.convert(fails, scope, (value) => (Array.isArray(value) ? value : [value]).map(asString))
+    : [];
+}

@@ -1,0 +1,180 @@
+import type { Channel } from "../cells/channel.js";
+import type { Metastability } from "../cells/metastability.js";
+import type { CellSpec } from "../cells/models.js";
+import type { Threshold } from "../cells/threshold.js";
+import type { Diagnostic } from "../diagnostics/diagnostic.js";
+import type { SourceFile, Span } from "../diagnostics/source.js";
+import type { Observation, Program } from "./program.js";
+import type { Settings } from "./settings.js";
+
+// A *signal* is one bit under one name. A *net* is what aliases and ports make of several signals. Every net has one
+// driver, so nets and gates share their numbers.
+
+export const GateKind = {
+  /** A truth table of its pins. */
+  Logic: 0,
+  /** `C` and `th`: a truth table of the gate's own net and its pins. */
+  Hysteresis: 1,
+  /** Production rules, in the same form. */
+  Rules: 2,
+  /** A wide `atleast`, AND or OR. It has zero delay and no name. */
+  Threshold: 3,
+  Cell: 4,
+  /** The further output of the cell whose gate comes just before. */
+  CellOutput: 5,
+  Process: 6,
+  /** An input of the top module. */
+  Input: 7,
+  /** Neither driven nor read. */
+  Open: 8,
+  /** A zero-delay copy that sets one branch of a fork apart, for a fault. */
+  Branch: 9,
+} as const;
+export type GateKind = (typeof GateKind)[keyof typeof GateKind];
+
+export const MAX_TABLE_PINS = 5;
+export const NO_INIT = 4;
+/** The table that copies its one pin. Tables 0 to 3 are the constant levels. */
+export const BUFFER_TABLE = 4;
+
+/** Indexed by packed levels, pin 0 lowest. The own net of a gate that keeps its state there comes before pin 0. */
+export interface TruthTable {
+  readonly entries: Uint8Array;
+  /** How many of the first pins of a C-element carry data; the rest set or reset it. */
+  readonly dataPins: number;
+}
+
+/** One column per property and one row per gate, so that ten million gates fit. */
+export interface Gates {
+  readonly count: number;
+  readonly kind: Uint8Array;
+  /** An index into `tables`, `thresholds` or `cells`, as the kind has it. */
+  readonly func: Int32Array;
+  readonly channel: Int32Array;
+  readonly init: Uint8Array;
+  /** Gate g reads the signals `pins[pinStart[g]]` up to `pins[pinStart[g + 1]]`. */
+  readonly pinStart: Int32Array;
+  readonly pins: Int32Array;
+  /** The signal that names the net, or -1. */
+  readonly output: Int32Array;
+  readonly scope: Int32Array;
+  readonly sourceStart: Int32Array;
+  readonly sourceEnd: Int32Array;
+}
+
+export interface Cell {
+  readonly spec: CellSpec;
+  readonly inverted: boolean;
+}
+
+/** A delay that holds while a guard is on. Of those that hold, the fastest counts. */
+export interface Arc {
+  readonly guard: number;
+  readonly rising: boolean;
+  readonly channel: Channel;
+}
+
+/** Wires, ports and bundle members, in the order of their signals. */
+export interface Declarations {
+  readonly name: readonly string[];
+  /** An index into `shapes`. */
+  readonly shape: Int32Array;
+  readonly scope: Int32Array;
+  readonly firstSignal: Int32Array;
+  readonly sourceStart: Int32Array;
+}
+
+/** The test or top module (number 0) and every instance. A parent comes before its children. */
+export interface Scopes {
+  readonly name: readonly string[];
+  readonly module: readonly string[];
+  readonly parent: Int32Array;
+  /** The hash of the scope's path, from which random streams derive. */
+  readonly key: Int32Array;
+}
+
+export interface Signals {
+  readonly net: Int32Array;
+  /** The next signal on the way to the driver, or `~net` at the driver. */
+  readonly upstream: Int32Array;
+  /** 1 where that step leads out through an input port. */
+  readonly isBranch: Uint8Array;
+}
+
+/** A `forbid` or an `allow`. */
+export interface Policy {
+  readonly forbids: boolean;
+  readonly observation: Observation;
+  readonly scopes: readonly number[];
+  readonly signals: readonly number[];
+  readonly span: Span;
+}
+
+/** A flat circuit with its test bench: plain data that nothing changes. Its fields are not part of the API. */
+export interface Netlist {
+  /** The name of the test or top module. */
+  readonly name: string;
+  /** Warnings and notes from elaboration. */
+  readonly diagnostics: readonly Diagnostic[];
+  /** What the test's `with` clause sets. */
+  readonly settings: Settings;
+  /** The seed of constants that are drawn at random, if there are any. A run must use the same. */
+  readonly drawnWithSeed?: number;
+  readonly isTest: boolean;
+  readonly span: Span;
+  /** The checks that a `fails` clause names. */
+  readonly expectedFailures: readonly string[];
+  readonly failedRequirements: readonly { readonly check: string; readonly message: string; readonly span: Span }[];
+  readonly sources: readonly SourceFile[];
+  readonly gates: Gates;
+  /** The level of each net before time 0. */
+  readonly start: Uint8Array;
+  readonly tables: readonly TruthTable[];
+  readonly thresholds: readonly Threshold[];
+  readonly cells: readonly Cell[];
+  readonly channels: readonly Channel[];
+  readonly arcs: ReadonlyMap<number, readonly Arc[]>;
+  /** The `window` and `tau` of those C-elements and threshold gates that were given one. */
+  readonly metastability: ReadonlyMap<number, Metastability>;
+  /** The random streams of gates that stand inside an expression, and so have no path of their own. */
+  readonly inlineKeys: ReadonlyMap<number, number>;
+  readonly signals: Signals;
+  readonly declarations: Declarations;
+  readonly shapes: readonly (readonly number[])[];
+  readonly scopes: Scopes;
+  readonly policies: readonly Policy[];
+  readonly program: Program;
+}
+
+export function holdsStateOnNet(kind: number): boolean {
+  return kind === GateKind.Hysteresis || kind === GateKind.Rules;
+}
+
+export function isCombinational(kind: number): boolean {
+  return kind === GateKind.Logic || kind === GateKind.Threshold || kind === GateKind.Branch;
+}
+
+export function cellOf(netlist: Pick<Netlist, "gates" | "cells">, gate: number): Cell | undefined {
+  const kind = netlist.gates.kind[gate];
+  return kind === GateKind.Cell || kind === GateKind.CellOutput ? netlist.cells[netlist.gates.func[gate]] : undefined;
+}
+
+/** Whether an upset has something to flip in the gate. */
+export function holdsState(netlist: Pick<Netlist, "gates" | "cells">, gate: number): boolean {
+  const type = cellOf(netlist, gate)?.spec.type;
+  return holdsStateOnNet(netlist.gates.kind[gate]) || type === "dff" || type === "latch" || type === "mutex";
+}
+
+export function pinsOf({ pins, pinStart }: Gates, gate: number): Int32Array {
+  return pins.subarray(pinStart[gate], pinStart[gate + 1]);
+}
+
+export function gateSpan(gates: Gates, gate: number): Span {
+  return { start: gates.sourceStart[gate], end: gates.sourceEnd[gate] };
+}
+
+export function bitCount(sizes: readonly number[]): number {
+  let bits = 1;
+  for (const size of sizes) bits *= size;
+  return bits;
+}
