@@ -1,0 +1,16 @@
+export { AnetError, type Diagnostic } from "./diagnostics/diagnostic.js";
+export type { Location } from "./diagnostics/source.js";
+export { formatTime } from "./diagnostics/wording.js";
+export { parseTime } from "./dsl/numbers.js";
+export type { Observed } from "./kernel/observations.js";
+export type { Result } from "./kernel/result.js";
+export type { Failure } from "./kernel/verdict.js";
+export { type Contents, contentsOf, type ElaborateOptions, elaborate } from "./netlist/elaborate/elaborate.js";
+export type { Design } from "./netlist/elaborate/file-scope.js";
+export type { Netlist } from "./netlist/netlist.js";
+export type { Settings } from "./netlist/settings.js";
+export { type InstanceStats, statsOf } from "./netlist/stats.js";
+export { load } from "./project/load.js";
+export { type SimulateOptions, type Simulation, type Snapshot, simulate, type VcdStream } from "./simulation.js";
+export type { Signal, SignalLevel } from "./trace/signal.js";
+export type { VcdOptions } from "./trace/vcd.js";

@@ -1,0 +1,164 @@
+import { type Channel, maxDelayTo, middleDelayTo, minDelayTo } from "../cells/channel.js";
+import type { Level } from "../cells/level.js";
+import { gateKey } from "../netlist/names.js";
+import { cellOf, GateKind, holdsStateOnNet, type Netlist } from "../netlist/netlist.js";
+import type { DelayMode } from "../netlist/settings.js";
+import { drawCoarse, drawFine, seededKey } from "../values/random.js";
+import { DELAY, RECORD_SHIFT } from "./layout.js";
+import { horizonOf, type WheelSize } from "./queue.js";
+
+// A gate's random stream is four words, at half the offset of its record.
+const KEY = 0;
+const COUNT = 1;
+/** Two words, for a fall and for a rise: how many delays a fast draw chooses from. */
+const CHOICES = 2;
+
+/** Draws that are set aside: for a delay drawn once per channel, and for the extra delay of a `slow` fault. */
+const STATIC_DRAW = -1;
+const SLOW_STREAM = 0x510;
+/** How far `"unbounded"` scales a delay, either way. */
+const UNBOUNDED_RANGE = 30;
+/** The share of the gates whose delays the wheel should cover; the rest go to the heap. */
+const WHEEL_COVERAGE = 0.98;
+
+function greatestCommonDivisor(a: number, b: number): number {
+  return b === 0 ? a : greatestCommonDivisor(b, a % b);
+}
+
+/** A wheel that covers nearly all delays, with buckets so narrow that each mostly holds a single instant. */
+export function wheelFor({ gates, channels }: Netlist, mode: DelayMode): WheelSize {
+  const uses = new Int32Array(channels.length);
+  for (let row = 0; row < gates.count; row++) uses[gates.channel[row]]++;
+  const longest = (channel: Channel): number => Math.max(channel.riseMax, channel.fallMax);
+  const used = channels
+    .map((channel, index) => ({ channel, count: uses[index] }))
+    .slice(1)
+    .sort((a, b) => longest(a.channel) - longest(b.channel));
+  let typical = 1e6;
+  let grain = 0;
+  for (let at = 0, left = WHEEL_COVERAGE * (gates.count - uses[0]); left > 0; left -= used[at++].count) {
+    const { channel } = used[at];
+    const isFixed = channel.riseMin === channel.riseMax && channel.fallMin === channel.fallMax;
+    const onGrid =
+      mode !== "unbounded" && channel.kind !== "involution" && (isFixed || (mode !== "random" && mode !== "static"));
+    typical = longest(channel) * (mode === "unbounded" ? UNBOUNDED_RANGE : 1);
+    grain = onGrid
+      ? [channel.riseMin, channel.riseMax, channel.fallMin, channel.fallMax].reduce(greatestCommonDivisor, grain)
+      : 1;
+  }
+  const bucketBits = Math.min(18, Math.max(10, Math.ceil(Math.log2(gates.count + 1)) + (grain > 1 ? 0 : 2)));
+  const widthBits = Math.max(0, Math.floor(Math.log2(grain || 1)), Math.ceil(Math.log2(1.5 * typical)) - bucketBits);
+  return { bucketBits, widthBits: Math.min(widthBits, 30 - bucketBits) };
+}
+
+/** Chooses delays as the delay mode says, and holds each gate's random stream. */
+export class Delays {
+  readonly state: { readonly streams: Int32Array };
+  private readonly streams: Int32Array;
+  private readonly horizon: number;
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly mode: DelayMode,
+    private readonly seed: number,
+    wheel: WheelSize,
+  ) {
+    this.streams = new Int32Array(netlist.gates.count * 4);
+    this.state = { streams: this.streams };
+    this.horizon = horizonOf(wheel);
+  }
+
+  /** Hashing a path is left until a gate first draws, which most never do. */
+  private keyOf(gate: number): number {
+    const stream = gate >> 1;
+    if (this.streams[stream + KEY] === 0)
+      this.streams[stream + KEY] = seededKey(gateKey(this.netlist, gate >> RECORD_SHIFT), this.seed);
+    return this.streams[stream + KEY];
+  }
+
+  /** The gate's next random number, in [0, 1). */
+  random(gate: number): number {
+    return drawFine(this.keyOf(gate), this.streams[(gate >> 1) + COUNT]++);
+  }
+
+  /** What to add to the least delay of a gate that `prepare` marked as drawing. It equals what `choose` would add. */
+  drawFast(gate: number, level: Level): number {
+    const { streams } = this;
+    const stream = gate >> 1;
+    return (drawCoarse(streams[stream + KEY], streams[stream + COUNT]++) * streams[stream + CHOICES + level]) | 0;
+  }
+
+  /** Fills in the `DELAY` words of a gate whose events can take the fast path, and clears those of any other. */
+  prepare(records: Int32Array, gate: number): void {
+    const { gates, channels, arcs } = this.netlist;
+    const row = gate >> RECORD_SHIFT;
+    const channel = channels[gates.channel[row]];
+    const kind = gates.kind[row];
+    const isPlain =
+      channel.kind === "inertial" &&
+      (kind === GateKind.Logic || holdsStateOnNet(kind)) &&
+      (kind !== GateKind.Rules || !arcs.has(row));
+    for (let level = 0; level < 2; level++) {
+      const min = minDelayTo(channel, level);
+      const max = maxDelayTo(channel, level);
+      let word = 0;
+      if (isPlain && max < this.horizon && this.mode !== "unbounded") {
+        if (min === max || (this.mode !== "random" && this.mode !== "extremes")) {
+          word = this.choose(gate, min, max);
+        } else if (this.mode === "random") {
+          word = -min;
+          this.keyOf(gate);
+          this.streams[(gate >> 1) + CHOICES + level] = max - min + 1;
+        }
+      }
+      records[gate + DELAY + level] = word;
+    }
+  }
+
+  /** The delay of one event. */
+  delayTo(gate: number, channel: Channel, level: Level): number {
+    if (this.mode === "unbounded") return this.scale(gate, middleDelayTo(channel, level));
+    return this.choose(gate, minDelayTo(channel, level), maxDelayTo(channel, level));
+  }
+
+  /** Only `"unbounded"` changes a delay that has no bounds to choose from. */
+  scale(gate: number, delay: number): number {
+    if (this.mode !== "unbounded" || delay <= 0) return Math.round(delay);
+    const row = gate >> RECORD_SHIFT;
+    const spec = cellOf(this.netlist, row)?.spec;
+    const window = (spec && "window" in spec ? spec : this.netlist.metastability.get(row))?.window ?? 0;
+    return Math.max(1, Math.ceil(window / 2), Math.round(delay * UNBOUNDED_RANGE ** (2 * this.random(gate) - 1)));
+  }
+
+  /** The extra delay of a `slow` fault. It leaves the gate's own draws as they were. */
+  extraTo(gate: number, extra: Channel, level: Level, time: number): number {
+    const [min, max] = [minDelayTo(extra, level), maxDelayTo(extra, level)];
+    const isFresh = this.mode !== "static" && this.mode !== "corners";
+    return this.pick(min, max, drawFine(this.keyOf(gate) ^ SLOW_STREAM, isFresh ? time | 0 : STATIC_DRAW));
+  }
+
+  private choose(gate: number, min: number, max: number): number {
+    if (min === max) return min;
+    if (this.mode === "static" || this.mode === "corners")
+      return this.pick(min, max, drawFine(this.keyOf(gate), STATIC_DRAW));
+    if (this.mode !== "random" && this.mode !== "extremes") return this.pick(min, max, 0);
+    const draw = max - min < 2 ** 30 ? drawCoarse : drawFine;
+    return this.pick(min, max, draw(this.keyOf(gate), this.streams[(gate >> 1) + COUNT]++));
+  }
+
+  private pick(min: number, max: number, draw: number): number {
+    switch (this.mode) {
+      case "min":
+        return min;
+      case "max":
+        return max;
+      case "typ":
+        return Math.round((min + max) / 2);
+      case "extremes":
+      case "corners":
+        return draw < 0.5 ? min : max;
+      default:
+        return min + Math.floor(draw * (max - min + 1));
+    }
+  }
+}

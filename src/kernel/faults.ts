@@ -1,0 +1,185 @@
+import type { Channel } from "../cells/channel.js";
+import { and, type Level, not, or } from "../cells/level.js";
+import { GateKind, holdsStateOnNet } from "../netlist/netlist.js";
+import type { FaultKind } from "../netlist/program.js";
+import type { Kernel } from "./kernel.js";
+import { DELAY, FAULT_END, FAULT_START, FAULTED, FEEDS_FAULT, RECORD_SHIFT, SLOWED } from "./layout.js";
+
+/** A fault on one net. */
+export interface NetFault {
+  readonly kind: FaultKind;
+  readonly gate: number;
+  readonly from: number;
+  readonly until: number;
+  /** What the net shows. A `set` without one inverts the net, and keeps that level once its instant has settled. */
+  level?: Level;
+  /** The net that a `drive` follows, or the other side of a `bridge`. */
+  readonly other?: number;
+  readonly wired?: "and" | "or";
+  readonly extra?: Channel;
+  readonly when?: number;
+}
+
+interface Armed extends NetFault {
+  readonly id: number;
+  /** Whether its condition holds, if it has one. */
+  holds: boolean;
+}
+
+/** Applies faults. A net pays for them only from the moment one is armed until the last has ended. */
+export class Faults {
+  readonly state = {
+    armed: new Map<number, Armed>(),
+    /** By gate: how many faults are armed, and those that have started, the latest last. */
+    nets: new Map<number, { armed: number; active: Armed[] }>(),
+    /** The active faults that depend on other nets or on a condition. */
+    dependent: new Set<Armed>(),
+    nextId: 0,
+  };
+  /** Whether the next settling must go through `settle`. */
+  hasWork = false;
+  private readonly starting: Armed[] = [];
+  private readonly ending: Armed[] = [];
+  private sourcesChanged = false;
+
+  constructor(private readonly kernel: Kernel) {}
+
+  arm(fault: NetFault): void {
+    const { state, kernel } = this;
+    if (fault.until <= fault.from) return;
+    const id = state.nextId++;
+    const gate = fault.kind === "seu" ? this.driverOf(fault.gate) : fault.gate;
+    const net = state.nets.get(gate) ?? { armed: 0, active: [] };
+    net.armed++;
+    state.nets.set(gate, net);
+    state.armed.set(id, { ...fault, gate, id, holds: true });
+    // Marked now, so that an event at the very instant of the strike cannot slip past it.
+    kernel.nets.markFaulted(gate);
+    if (fault.other !== undefined) kernel.nets.setFlag(fault.other, FEEDS_FAULT, true);
+    kernel.queue.schedule(fault.from - kernel.queue.now, id, FAULT_START);
+    if (Number.isFinite(fault.until)) kernel.queue.schedule(fault.until - kernel.queue.now, id, FAULT_END);
+  }
+
+  private driverOf(gate: number): number {
+    const { gates, signals } = this.kernel.netlist;
+    let row = gate >> RECORD_SHIFT;
+    while (gates.kind[row] === GateKind.Branch) row = signals.net[gates.pins[gates.pinStart[row]]];
+    return row << RECORD_SHIFT;
+  }
+
+  due(id: number, starts: boolean): void {
+    (starts ? this.starting : this.ending).push(this.state.armed.get(id) as Armed);
+    this.hasWork = true;
+  }
+
+  noteSourceChange(): void {
+    if (this.state.dependent.size > 0) this.hasWork = this.sourcesChanged = true;
+  }
+
+  private latest(gate: number, isSlow: boolean): Armed | undefined {
+    return this.state.nets.get(gate)?.active.findLast(({ kind, holds }) => holds && (kind === "slow") === isSlow);
+  }
+
+  isOverriding(gate: number): boolean {
+    return this.kernel.nets.has(gate, FAULTED) && this.latest(gate, false) !== undefined;
+  }
+
+  extraDelay(gate: number): Channel | undefined {
+    return this.latest(gate, true)?.extra;
+  }
+
+  /** What a net shows under its first `count` active faults. */
+  private shown(gate: number, active: readonly Armed[], count: number): Level {
+    const { nets } = this.kernel;
+    for (let at = count - 1; at >= 0; at--) {
+      const { kind, holds, level, other, wired } = active[at];
+      if (!holds || kind === "slow") continue;
+      if (kind === "drive") return nets.level(other as number);
+      if (kind === "bridge") return (wired === "and" ? and : or)(nets.driven(gate), nets.driven(other as number));
+      return level ?? not(this.shown(gate, active, at));
+    }
+    return nets.driven(gate);
+  }
+
+  /** Makes a net show what its driver and its faults say. */
+  refresh(gate: number): void {
+    const { nets, netlist } = this.kernel;
+    const active = this.state.nets.get(gate)?.active ?? [];
+    nets.show(gate, this.shown(gate, active, active.length));
+    if (holdsStateOnNet(netlist.gates.kind[gate >> RECORD_SHIFT])) nets.rechecks.push(gate);
+    this.hasWork = true;
+  }
+
+  private updateSlowing(gate: number): void {
+    const { nets, delays } = this.kernel;
+    const isSlowed = this.latest(gate, true) !== undefined;
+    if (isSlowed === nets.has(gate, SLOWED)) return;
+    nets.setFlag(gate, SLOWED, isSlowed);
+    if (isSlowed) nets.records.fill(0, gate + DELAY, gate + DELAY + 2);
+    else delays.prepare(nets.records, gate);
+  }
+
+  private update(fault: Armed): void {
+    if (fault.when !== undefined) fault.holds = this.kernel.processes.conditionHolds(fault.when);
+    if (fault.kind === "slow") this.updateSlowing(fault.gate);
+    else this.refresh(fault.gate);
+  }
+
+  private start(fault: Armed): void {
+    const { state, kernel } = this;
+    if (fault.kind !== "seu") {
+      state.nets.get(fault.gate)?.active.push(fault);
+      if (fault.when !== undefined || fault.other !== undefined) state.dependent.add(fault);
+      this.update(fault);
+      return;
+    }
+    this.ending.push(fault);
+    if (fault.when !== undefined && !kernel.processes.conditionHolds(fault.when)) return;
+    if (holdsStateOnNet(kernel.netlist.gates.kind[fault.gate >> RECORD_SHIFT])) kernel.holding.upset(fault.gate);
+    else kernel.cells.upset(fault.gate);
+  }
+
+  private end(fault: Armed): void {
+    const { state } = this;
+    const net = state.nets.get(fault.gate) as { armed: number; active: Armed[] };
+    net.active = net.active.filter(({ id }) => id !== fault.id);
+    net.armed--;
+    state.armed.delete(fault.id);
+    state.dependent.delete(fault);
+    this.updateSlowing(fault.gate);
+    this.refresh(fault.gate);
+    if (fault.kind === "set") this.kernel.holding.strikeEnded(fault.gate);
+  }
+
+  /** Starts and ends the faults that are due, and settles logic with them. */
+  settle(): void {
+    const { state, kernel, starting, ending } = this;
+    for (const fault of starting.sort((a, b) => a.id - b.id)) this.start(fault);
+    for (const fault of ending) this.end(fault);
+    for (let turn = 0; turn === 0 || this.sourcesChanged; turn++) {
+      if (turn > kernel.maxRounds) {
+        kernel.failOscillation(
+          [...state.dependent].map(({ gate }) => gate),
+          [],
+        );
+        break;
+      }
+      if (this.sourcesChanged) {
+        this.sourcesChanged = false;
+        for (const fault of state.dependent) this.update(fault);
+      }
+      kernel.logic.settle();
+    }
+    for (const fault of starting) {
+      const active = state.nets.get(fault.gate)?.active ?? [];
+      if (fault.kind === "set") fault.level ??= not(this.shown(fault.gate, active, active.indexOf(fault)));
+    }
+    for (const { gate } of ending) {
+      if (state.nets.get(gate)?.armed !== 0) continue;
+      state.nets.delete(gate);
+      kernel.nets.setFlag(gate, FAULTED, false);
+    }
+    starting.length = ending.length = 0;
+    this.hasWork = this.sourcesChanged = false;
+  }
+}

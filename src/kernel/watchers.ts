@@ -1,0 +1,164 @@
+import { isClean, type Level } from "../cells/level.js";
+import type { Netlist } from "../netlist/netlist.js";
+import { type Code, EDGES, forEachSignal, type Instruction, type Place, walkCode } from "../netlist/program.js";
+import type { Kernel } from "./kernel.js";
+import { FEEDS_FAULT, RECORD_SHIFT, WATCHED } from "./layout.js";
+
+/** One bit each, in the order of `EDGES`. */
+const [RISE, FALL, CHANGE] = EDGES.map((_, bit) => 1 << bit);
+
+/** Stands for a process where the condition of a fault is what watches. */
+const FAULT_CONDITION = -1;
+
+/** Triples of a process, the instruction at which it cares, and the edges that it cares for. */
+type Watches = number[];
+
+/** Who depends on what. It is the same for every run of a netlist. */
+export interface WatchPlan {
+  /** By row: an index into `byNet`, and into the counters; -1 for a net that nobody watches. */
+  readonly slotOf: Int32Array;
+  readonly watchedRows: readonly number[];
+  readonly byNet: readonly Watches[];
+  readonly byVariable: readonly (Watches | undefined)[];
+  readonly byObservation: Watches;
+  /** Those that read the time, and so are looked at in every instant. */
+  readonly byTime: Watches;
+  readonly faultSources: readonly number[];
+}
+
+function codesOf(instruction: Instruction): Code[] {
+  const codes: Code[] = [];
+  const visit = (part: unknown): void => {
+    if (typeof part !== "object" || part === null) return;
+    if ("op" in part && part !== instruction) codes.push(part as Code);
+    else if ("table" in part) (part as Place).indices.forEach(visit);
+    else Object.values(part).forEach(visit);
+  };
+  visit(instruction);
+  return codes;
+}
+
+export function planWatches({ program, signals, gates }: Netlist): WatchPlan {
+  const plan = {
+    slotOf: new Int32Array(program.processes.length > 0 ? gates.count : 0).fill(-1),
+    watchedRows: [] as number[],
+    byNet: [] as Watches[],
+    byVariable: program.variables.map((): Watches | undefined => undefined),
+    byObservation: [] as Watches,
+    byTime: [] as Watches,
+    faultSources: [] as number[],
+  };
+  const watchesOf = (signal: number): Watches => {
+    const row = signals.net[signal];
+    if (plan.slotOf[row] < 0) {
+      plan.slotOf[row] = plan.watchedRows.push(row) - 1;
+      plan.byNet.push([]);
+    }
+    return plan.byNet[plan.slotOf[row]];
+  };
+  const add = (watches: Watches, process: number, pc: number, edges: number): void => {
+    if (watches.at(-3) !== process || watches.at(-2) !== pc) watches.push(process, pc, edges);
+  };
+  const watchCondition = (condition: Code, process: number, pc: number): void => {
+    walkCode(condition, program.functions, (code) => {
+      if ("place" in code) {
+        forEachSignal(code.place.table, (signal) => {
+          add(watchesOf(signal), process, pc, CHANGE);
+          if (process === FAULT_CONDITION) plan.faultSources.push(signals.net[signal]);
+        });
+        // A fault can hide a change of the driver's level, so no change of the net announces it.
+        if (code.op === "driven") add(plan.byTime, process, pc, CHANGE);
+      } else if (code.op === "variable") {
+        plan.byVariable[code.slot] ??= [];
+        add(plan.byVariable[code.slot] as Watches, process, pc, CHANGE);
+      } else if (code.op === "now" || code.op === "events") {
+        add(code.op === "now" ? plan.byTime : plan.byObservation, process, pc, CHANGE);
+      }
+    });
+  };
+  const keepCounters = (root: Code): void =>
+    walkCode(root, program.functions, (code) => {
+      if (code.op === "count" || code.op === "last") forEachSignal(code.place.table, watchesOf);
+    });
+
+  for (const [process, { kind, instructions }] of program.processes.entries()) {
+    for (const [pc, instruction] of instructions.entries()) {
+      codesOf(instruction).forEach(keepCounters);
+      if (instruction.op === "awaitEdge") {
+        forEachSignal(instruction.place.table, (signal) =>
+          add(watchesOf(signal), process, pc, 1 << EDGES.indexOf(instruction.edge)),
+        );
+      } else if (instruction.op === "awaitCondition" || (instruction.op === "assert" && kind === "always")) {
+        watchCondition(instruction.condition, process, pc);
+      }
+    }
+  }
+  for (const { code } of program.conditions) watchCondition(code, FAULT_CONDITION, 0);
+  return plan;
+}
+
+/** Counts the changes of the nets that processes care for, and wakes those that wait for them. */
+export class Watchers {
+  readonly state: { readonly counts: Float64Array; readonly changedAt: Float64Array; readonly lastClean: Uint8Array };
+  readonly watchesTime: boolean;
+
+  constructor(
+    private readonly kernel: Kernel,
+    private readonly plan: WatchPlan,
+  ) {
+    const { nets } = kernel;
+    const { watchedRows, faultSources, byTime } = plan;
+    this.watchesTime = byTime.length > 0;
+    this.state = {
+      counts: new Float64Array(watchedRows.length),
+      changedAt: new Float64Array(watchedRows.length),
+      lastClean: Uint8Array.from(watchedRows, (row) => nets.level(row << RECORD_SHIFT)),
+    };
+    for (const row of watchedRows) nets.setFlag(row << RECORD_SHIFT, WATCHED, true);
+    for (const row of faultSources) nets.setFlag(row << RECORD_SHIFT, FEEDS_FAULT, true);
+  }
+
+  count(gate: number): number {
+    return this.state.counts[this.plan.slotOf[gate >> RECORD_SHIFT]];
+  }
+
+  lastChange(gate: number): number {
+    return this.state.changedAt[this.plan.slotOf[gate >> RECORD_SHIFT]];
+  }
+
+  netChanged(gate: number, level: Level): void {
+    const { counts, changedAt, lastClean } = this.state;
+    const slot = this.plan.slotOf[gate >> RECORD_SHIFT];
+    let edges = CHANGE;
+    changedAt[slot] = this.kernel.queue.now;
+    if (isClean(level)) {
+      if (lastClean[slot] === (level ^ 1)) {
+        counts[slot]++;
+        edges |= level === 1 ? RISE : FALL;
+      }
+      lastClean[slot] = level;
+    }
+    this.notify(this.plan.byNet[slot], edges, gate);
+  }
+
+  variableChanged(slot: number): void {
+    const watches = this.plan.byVariable[slot];
+    if (watches) this.notify(watches, CHANGE, -1);
+  }
+
+  observationMade(): void {
+    this.notify(this.plan.byObservation, CHANGE, -1);
+  }
+
+  timePassed(): void {
+    this.notify(this.plan.byTime, CHANGE, -1);
+  }
+
+  private notify(watches: Watches, edges: number, gate: number): void {
+    const { processes, faults } = this.kernel;
+    for (let at = 0; at < watches.length; at += 3) {
+      if (watches[at] === FAULT_CONDITION) faults.noteSourceChange();
+      else if (watches[at + 2] & edges) processes.notify(watches[at], watches[at + 1], gate);
+    }
+  }
+}
