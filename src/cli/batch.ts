@@ -1,0 +1,96 @@
+import { AnetError, type Diagnostic, type Result } from "../index.js";
+import { type PreparedJob, runInSlices } from "./job.js";
+
+/** One seed's result, with what it printed. */
+export interface Run extends Result {
+  readonly printed: readonly string[];
+}
+
+/** Some consecutive seeds of a job, boiled down. Batches merge in the order of their seeds, whoever ran them. */
+export interface Batch {
+  readonly firstSeed: number;
+  passed: number;
+  /** The seeds that failed, and how many were stopped before they had an answer. */
+  readonly failed: number[];
+  unfinished: number;
+  /** The first run of each outcome. */
+  readonly examples: { pass?: Run; fail?: Run; unfinished?: Run };
+  /** Each numeric report over the seeds, and how the language writes its extremes. */
+  readonly figures: Map<string, Figure>;
+  /** Bad input that showed only in a run. */
+  errors?: readonly Diagnostic[];
+}
+
+export interface Figure {
+  readonly values: number[];
+  least: readonly [value: number, text: string];
+  greatest: readonly [value: number, text: string];
+}
+
+/** What a run prints is held until its turn to be shown; `anet sim` with one seed streams it instead. */
+const MOST_PRINTED = 1000;
+
+export function emptyBatch(firstSeed: number): Batch {
+  return { firstSeed, passed: 0, failed: [], unfinished: 0, examples: {}, figures: new Map() };
+}
+
+function addFigure({ figures }: Batch, name: string, added: Figure): void {
+  const figure = figures.get(name) ?? { ...added, values: [] };
+  for (const value of added.values) figure.values.push(value);
+  if (added.least[0] < figure.least[0]) figure.least = added.least;
+  if (added.greatest[0] > figure.greatest[0]) figure.greatest = added.greatest;
+  figures.set(name, figure);
+}
+
+export function addRun(batch: Batch, run: Run): void {
+  const outcome = run.finished || run.status === "pass" ? run.status : "unfinished";
+  batch.examples[outcome] ??= run;
+  if (outcome === "pass") batch.passed++;
+  else if (outcome === "fail") batch.failed.push(run.seed);
+  else batch.unfinished++;
+  for (const [name, value] of Object.entries(run.reports)) {
+    if (typeof value !== "number") continue;
+    const extreme = [value, run.reportTexts[name]] as const;
+    addFigure(batch, name, { values: [value], least: extreme, greatest: extreme });
+  }
+}
+
+export function mergeBatches(batches: readonly Batch[]): Batch {
+  const ordered = batches.toSorted((a, b) => a.firstSeed - b.firstSeed);
+  const total = emptyBatch(ordered[0]?.firstSeed ?? 0);
+  for (const batch of ordered) {
+    total.passed += batch.passed;
+    total.unfinished += batch.unfinished;
+    total.errors ??= batch.errors;
+    for (const seed of batch.failed) total.failed.push(seed);
+    for (const outcome of ["pass", "fail", "unfinished"] as const) total.examples[outcome] ??= batch.examples[outcome];
+    for (const [name, figure] of batch.figures) addFigure(total, name, figure);
+  }
+  return total;
+}
+
+export async function runBatch(
+  prepared: PreparedJob,
+  firstSeed: number,
+  count: number,
+  proceed: () => boolean,
+): Promise<Batch> {
+  const batch = emptyBatch(firstSeed);
+  try {
+    for (let seed = firstSeed; seed < firstSeed + count && proceed(); seed++) {
+      const printed: string[] = [];
+      let lines = 0;
+      const simulation = prepared.start(seed, (text) => {
+        if (lines++ < MOST_PRINTED) printed.push(text);
+      });
+      const result = await runInSlices(simulation, prepared.job.until, proceed);
+      if (lines > MOST_PRINTED)
+        printed.push(`(${lines - MOST_PRINTED} more lines; \`anet sim --seed ${seed}\` shows them all)`);
+      addRun(batch, { ...result, printed });
+    }
+  } catch (thrown) {
+    if (!(thrown instanceof AnetError)) throw thrown;
+    batch.errors = thrown.diagnostics;
+  }
+  return batch;
+}

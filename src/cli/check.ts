@@ -1,0 +1,97 @@
+import { groupDigits, plural } from "../diagnostics/wording.js";
+import { type ElaborateOptions, elaborate, type InstanceStats, statsOf } from "../index.js";
+import type { ElaborationFlags } from "./flags.js";
+import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
+import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
+
+export interface CheckFlags extends ElaborationFlags {
+  readonly test?: string;
+  readonly top?: string;
+  readonly stats?: boolean;
+}
+
+interface Checked {
+  readonly file: string;
+  readonly name: string;
+  readonly instances?: readonly InstanceStats[];
+}
+
+const COLUMNS = ["nets", "gates", "cells", "processes"] as const;
+
+function statsTable({ name, instances = [] }: Checked): string[] {
+  const labels = instances.map(({ instance, module }) => printable(instance ? `  ${instance}: ${module}` : name));
+  const width = labels.reduce((widest, label) => Math.max(widest, label.length), 0);
+  const row = (label: string, cells: readonly string[]): string =>
+    label.padEnd(width) + cells.map((cell) => cell.padStart(12)).join("");
+  return [
+    paint.dim(row("", COLUMNS)),
+    ...instances.map((stats, at) =>
+      row(
+        labels[at],
+        COLUMNS.map((column) => groupDigits(stats[column])),
+      ),
+    ),
+    "",
+  ];
+}
+
+/** Elaborates a file's tests, and then each module that none of them has used. Returns the modules left unchecked. */
+function checkFile(
+  { file, design, contents }: SuiteFile,
+  flags: CheckFlags,
+  log: DiagnosticLog,
+  checked: Checked[],
+): string[] {
+  const { param = {}, test, top } = flags;
+  const used = new Set<string>();
+  const attempt = (options: ElaborateOptions): void => {
+    const netlist = tolerating(
+      (diagnostics) => log.add(diagnostics),
+      () => elaborate(design, options),
+    );
+    if (!netlist) return;
+    log.add(netlist.diagnostics);
+    for (const module of netlist.scopes.module) used.add(module);
+    checked.push({ file, name: netlist.name, instances: flags.stats ? statsOf(netlist) : undefined });
+  };
+  if (test !== undefined || top !== undefined) {
+    attempt({ test, top, parameters: param });
+    return [];
+  }
+  const errors = log.count("error");
+  for (const { name, parameters } of contents.tests)
+    attempt({ test: name, parameters: parametersFor(parameters, contents, param) });
+  // Later modules tend to use earlier ones.
+  for (const { name, parameters, required } of contents.modules.toReversed()) {
+    if (!used.has(name) && required.every((each) => Object.hasOwn(param, each)))
+      attempt({ top: name, parameters: parametersFor(parameters, contents, param) });
+  }
+  return log.count("error") > errors ? [] : contents.modules.map(({ name }) => name).filter((name) => !used.has(name));
+}
+
+export function check(paths: readonly string[], flags: CheckFlags, log: DiagnosticLog): number {
+  const { param = {} } = flags;
+  const suite = loadSuite(paths, param, (_file, diagnostics) => log.add(diagnostics));
+  if (log.count("error") === 0 && flags.top === undefined) {
+    const names = suite.flatMap(({ contents }) => [
+      ...contents.constants,
+      ...[...contents.tests, ...contents.modules].flatMap(({ parameters }) => parameters),
+    ]);
+    requireKnownParameters(param, names);
+  }
+  const checked: Checked[] = [];
+  const unchecked = suite.flatMap((each) => checkFile(each, flags, log, checked));
+  const errors = log.count("error");
+  if (flags.json) {
+    printJson({ status: errors > 0 ? "error" : "pass", checked, unchecked, diagnostics: log.all });
+  } else {
+    printLines([
+      ...(flags.stats ? checked.flatMap(statsTable) : []),
+      ...(unchecked.length > 0
+        ? [`only parsed, as nothing here gives their parameters: ${printable(unchecked.join(", "))}`]
+        : []),
+      (errors > 0 ? paint.red : paint.green)(`${plural(errors, "error")}, ${plural(log.count("warning"), "warning")}`),
+    ]);
+  }
+  return errors > 0 ? EXIT.badInput : EXIT.held;
+}

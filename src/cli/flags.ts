@@ -1,0 +1,100 @@
+import { availableParallelism } from "node:os";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { plainError } from "../diagnostics/diagnostic.js";
+import { AnetError, parseTime, type Settings } from "../index.js";
+import { DELAY_MODES, HAZARD_MODES, INIT_MODES, settingComplaint } from "../netlist/settings.js";
+import type { Job } from "./job.js";
+
+export interface ElaborationFlags {
+  readonly param?: Readonly<Record<string, string>>;
+  readonly json?: boolean;
+}
+
+export interface RunFlags extends ElaborationFlags, Settings {
+  readonly until?: number;
+  readonly inject?: readonly string[];
+  readonly watch?: readonly string[];
+  readonly vcd?: string;
+  readonly vcdMeta?: "x" | "z";
+  readonly jobs?: number;
+  readonly maxRounds?: number;
+}
+
+const MOST_THREADS = 1024;
+
+function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function parameter(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value] = /^\s*([^=]+?)\s*=\s*(.+)$/s.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError("Write NAME=VALUE.");
+  if (Object.hasOwn(earlier, name)) throw new InvalidArgumentError(`${name} is given twice.`);
+  return { ...earlier, [name]: value };
+}
+
+function toNumber(text: string): number {
+  return text.trim() === "" ? Number.NaN : Number(text.replaceAll("_", ""));
+}
+
+function setting(name: keyof Settings): (text: string) => number {
+  return (text) => {
+    const value = name === "pass" && text.endsWith("%") ? toNumber(text.slice(0, -1)) / 100 : toNumber(text);
+    const complaint = settingComplaint(name, value);
+    if (complaint) throw new InvalidArgumentError(`${complaint}.`);
+    return value;
+  };
+}
+
+function countUpTo(most: number): (text: string) => number {
+  return (text) => {
+    const value = toNumber(text);
+    if (!Number.isInteger(value) || value < 1 || value > most)
+      throw new InvalidArgumentError(`Give a whole number from 1 to ${most}.`);
+    return value;
+  };
+}
+
+function time(text: string): number {
+  try {
+    return parseTime(text);
+  } catch (thrown) {
+    if (!(thrown instanceof AnetError)) throw thrown;
+    const [{ message, notes }] = thrown.diagnostics;
+    throw new InvalidArgumentError([message, ...notes.map((note) => note.message)].join("; "));
+  }
+}
+
+export function addElaborationFlags(command: Command): Command {
+  return command
+    .option("-P, --param <name=value>", "set a parameter, or a constant of the file (repeatable)", parameter)
+    .option("--json", "print the result as one JSON object");
+}
+
+export function addRunFlags(command: Command): Command {
+  return addElaborationFlags(command)
+    .option("--seed <n>", "run this seed (default: 1)", setting("seed"))
+    .option("--seeds <n>", "run this many seeds, counting up from --seed", setting("seeds"))
+    .option("--pass <share>", "the share of the seeds that must pass (default: 1)", setting("pass"))
+    .addOption(new Option("--delays <mode>", "how bounded delays are chosen").choices(DELAY_MODES))
+    .addOption(new Option("--hazards <mode>", "what a cancelled event does").choices(HAZARD_MODES))
+    .addOption(new Option("--init <mode>", "how state starts").choices(INIT_MODES))
+    .option("--until <time>", "stop after this time, such as 100ns", time)
+    .option("--inject <fault>", "add a fault, such as 'set(q[2], at = 5ns, width = 40ps)' (repeatable)", collect)
+    .option("--vcd <file>", "write the waveforms")
+    .option("--watch <glob>", "write only these nets (repeatable)", collect)
+    .addOption(new Option("--vcd-meta <level>", "how the VCD shows 'm (default: x)").choices(["x", "z"]))
+    .option("--jobs <n>", "how many threads to use (default: all cores)", countUpTo(MOST_THREADS))
+    .option("--max-rounds <n>", "how many rounds an instant may take (default: 100000)", countUpTo(1e12));
+}
+
+export function threadsOf(flags: RunFlags): number {
+  return flags.jobs ?? availableParallelism();
+}
+
+/** The part of a job that the flags fix. */
+export function jobFields(flags: RunFlags): Omit<Job, "file" | "text"> {
+  const { seed, seeds, pass, delays, hazards, init, until, inject, maxRounds, param } = flags;
+  if (flags.vcdMeta && flags.vcd === undefined) throw plainError("usage", "--vcd-meta needs --vcd");
+  return { settings: { seed, seeds, pass, delays, hazards, init }, until, inject, maxRounds, parameters: param };
+}

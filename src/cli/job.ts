@@ -1,0 +1,105 @@
+import { setImmediate } from "node:timers/promises";
+import { AnetError, Problem } from "../diagnostics/diagnostic.js";
+import {
+  type Design,
+  type ElaborateOptions,
+  elaborate,
+  load,
+  type Netlist,
+  type Result,
+  type Settings,
+  type SimulateOptions,
+  type Simulation,
+  simulate,
+} from "../index.js";
+import { runOf } from "../netlist/program.js";
+import { DEFAULT_SEED } from "../netlist/settings.js";
+
+/** One test or top module, as the command line asks for it. It is plain data, so that a worker can be given it. */
+export interface Job extends Omit<ElaborateOptions, "seed"> {
+  readonly file: string;
+  /** The file's content, so that every thread reads the same, even from a pipe. */
+  readonly text: string;
+  /** What the flags override. */
+  readonly settings: Settings;
+  readonly until?: number;
+  readonly maxRounds?: number;
+}
+
+/** Lets signal handlers and workers have their turn this often. */
+const SLICE_MS = 10;
+
+/** A job with its netlist, ready to be run with any seed. */
+export class PreparedJob {
+  readonly netlist: Netlist;
+  readonly firstSeed: number;
+  readonly seedCount: number;
+  readonly passShare: number;
+
+  constructor(
+    readonly job: Job,
+    private readonly design: Design = load(job.file, job.text),
+  ) {
+    const { seed, seeds, pass } = job.settings;
+    this.netlist = elaborate(design, { ...job, seed });
+    const { settings, program, isTest, failedRequirements, span, sources } = this.netlist;
+    this.firstSeed = seed ?? settings.seed ?? DEFAULT_SEED;
+    // A seed on the command line replays that one run of a test that has many.
+    this.seedCount = seeds ?? (seed === undefined ? settings.seeds : undefined) ?? 1;
+    this.passShare = pass ?? settings.pass ?? 1;
+    if (!runOf(program) && job.until === undefined && failedRequirements.length === 0) {
+      const problem = isTest
+        ? new Problem("usage", "this test has no `run`", span, "add `run 100ns;`, or give --until")
+        : new Problem("usage", "a module does not say how long to run", span, "give --until, as in `--until 100ns`");
+      throw new AnetError([problem.resolve(sources)]);
+    }
+  }
+
+  start(seed: number, print: SimulateOptions["print"]): Simulation {
+    const { job, netlist, design } = this;
+    const isStale = netlist.drawnWithSeed !== undefined && netlist.drawnWithSeed !== seed;
+    const options = { ...job.settings, seed, print, watch: [], maxRounds: job.maxRounds };
+    return simulate(isStale ? elaborate(design, { ...job, seed }) : netlist, options);
+  }
+}
+
+let lastPause = performance.now();
+
+/** Lets the event loop run if it has not for a while. */
+export async function breathe(): Promise<void> {
+  if (performance.now() - lastPause < SLICE_MS) return;
+  await setImmediate();
+  lastPause = performance.now();
+}
+
+/** Runs in slices, for as long as `proceed` agrees between them. */
+export async function runInSlices(
+  simulation: Simulation,
+  until: number | undefined,
+  proceed: () => boolean,
+): Promise<Result> {
+  for (let instants = 64, more = true; more; ) {
+    const before = performance.now();
+    more = simulation.step(instants, until);
+    instants = performance.now() - before < SLICE_MS / 2 ? Math.min(2 * instants, 1 << 22) : Math.ceil(instants * 0.75);
+    await breathe();
+    more &&= proceed();
+  }
+  return simulation.result();
+}
+
+export interface Interruption {
+  /** Whether the user has pressed Ctrl-C, or the process was told to end. */
+  readonly requested: boolean;
+}
+
+/** From now on the first Ctrl-C lets the command finish its files; a second one ends it at once. */
+export function catchInterruption(): Interruption {
+  const interruption = { requested: false };
+  for (const signal of ["SIGINT", "SIGTERM"]) {
+    process.once(signal, () => {
+      interruption.requested = true;
+    });
+  }
+  return interruption;
+}

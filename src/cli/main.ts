@@ -1,0 +1,84 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Command, CommanderError } from "commander";
+import { plainError } from "../diagnostics/diagnostic.js";
+import { AnetError } from "../index.js";
+import { packageRoot } from "../project/load.js";
+import { check } from "./check.js";
+import { addElaborationFlags, addRunFlags } from "./flags.js";
+import { sim } from "./sim.js";
+import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
+import { test } from "./test.js";
+
+function buildProgram(log: DiagnosticLog): Command {
+  const { version } = JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8")) as { version: string };
+  const program = new Command("anet")
+    .description("A gate-level simulator for asynchronous circuits")
+    .version(version)
+    .exitOverride()
+    .configureOutput({ outputError: () => {} });
+  const action =
+    <Operand, Flags>(command: (operand: Operand, flags: Flags, log: DiagnosticLog) => number | Promise<number>) =>
+    async (operand: Operand, flags: Flags): Promise<void> => {
+      process.exitCode = await command(operand, flags, log);
+    };
+
+  const simCommand = program
+    .command("sim")
+    .description("run one test, or one module")
+    .argument("<file>")
+    .option("--test <name>", "the test to run, if the file has several")
+    .option("--top <name>", "a module to run instead; it needs --until");
+  addRunFlags(simCommand).action(action(sim));
+
+  const testCommand = program
+    .command("test")
+    .description("run every test in files and folders")
+    .argument("[paths...]", "the present folder by default")
+    .option("--filter <text>", "only the tests whose names contain this")
+    .option("--junit <file>", "write a JUnit report");
+  addRunFlags(testCommand).action(action(test));
+
+  const checkCommand = program
+    .command("check")
+    .description("parse, elaborate and lint, without running")
+    .argument("<paths...>")
+    .option("--test <name>", "only this test")
+    .option("--top <name>", "only this module")
+    .option("--stats", "count nets, gates, cells and processes by instance");
+  addElaborationFlags(checkCommand).action(action(check));
+  return program;
+}
+
+/** Commander's complaint as one of ours. Its suggestion stands on a line of its own, in parentheses. */
+function usageError({ message }: CommanderError): AnetError {
+  const [complaint, suggestion] = message.replace(/^error: /, "").split("\n");
+  return plainError(
+    "usage",
+    complaint,
+    suggestion?.replace(/^\(D(.*)\)$/, "d$1") ?? "`anet help COMMAND` lists the flags",
+  );
+}
+
+async function main(args: readonly string[]): Promise<void> {
+  const log = new DiagnosticLog(args[0] === "check");
+  try {
+    await buildProgram(log).parseAsync(args, { from: "user" });
+  } catch (thrown) {
+    if (thrown instanceof CommanderError && thrown.exitCode === 0) return;
+    if (!(thrown instanceof CommanderError || thrown instanceof AnetError)) throw thrown;
+    process.exitCode = EXIT.badInput;
+    if (thrown instanceof CommanderError && thrown.code === "commander.help") return;
+    log.add((thrown instanceof AnetError ? thrown : usageError(thrown)).diagnostics);
+    if (args.includes("--json")) printJson({ status: "error", diagnostics: log.all });
+  }
+}
+
+// A reader such as `head` may leave early; the run still finishes its files and sets its status.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") process.exitCode = EXIT.badInput;
+  });
+}
+
+await main(process.argv.slice(2));

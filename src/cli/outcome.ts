@@ -1,0 +1,83 @@
+import { formatPlace } from "../diagnostics/diagnostic.js";
+import { type Failure, formatTime } from "../index.js";
+import type { Batch, Run } from "./batch.js";
+import type { Job, PreparedJob } from "./job.js";
+import { EXIT } from "./terminal.js";
+
+/** What became of a job, over all its seeds. */
+export interface Outcome {
+  readonly job: Job;
+  readonly name: string;
+  readonly expectedFailures: readonly string[];
+  readonly verdict: "pass" | "fail" | "unfinished";
+  /** The first run that went as the verdict did. */
+  readonly run: Run;
+  readonly seedCount: number;
+  readonly batch: Batch;
+}
+
+/** Returns a judge for the job's seeds that does not keep its netlist alive. */
+export function judgeOf({ job, netlist, seedCount, passShare }: PreparedJob): (batch: Batch) => Outcome | undefined {
+  const { name, expectedFailures } = netlist;
+  // The margin keeps 0.7 of 10 from asking for 8.
+  const needed = Math.ceil(passShare * seedCount - 1e-9);
+  return (batch) => {
+    const { pass, fail, unfinished } = batch.examples;
+    const verdict = batch.passed >= needed ? "pass" : seedCount - batch.failed.length < needed ? "fail" : "unfinished";
+    const run = batch.examples[verdict] ?? unfinished ?? fail ?? pass;
+    return run && { job, name, expectedFailures, verdict, run, seedCount, batch };
+  };
+}
+
+export function exitStatusOf(outcomes: readonly Outcome[]): number {
+  if (outcomes.some(({ verdict }) => verdict === "fail")) return EXIT.failed;
+  return outcomes.some(({ verdict }) => verdict === "unfinished") ? EXIT.limit : EXIT.held;
+}
+
+/** The run's failures, and for one that was stopped, that. */
+export function failuresOf({ run, verdict }: Outcome): readonly Failure[] {
+  if (verdict !== "unfinished") return run.failures;
+  return [
+    ...run.failures,
+    {
+      check: "until",
+      time: run.endTime,
+      message: `stopped at ${formatTime(run.endTime)}, before the test had ended`,
+      notes: [],
+    },
+  ];
+}
+
+export function meanOf(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+/** The fields that `sim --json` has, and that `test --json` has for each test. */
+export function outcomeJson(outcome: Outcome): object {
+  const { run, verdict, seedCount, batch } = outcome;
+  const figures = [...batch.figures].map(([name, { values, least, greatest }]) => [
+    name,
+    { min: least[0], mean: meanOf(values), max: greatest[0] },
+  ]);
+  const seeds = { count: seedCount, passed: batch.passed, failed: batch.failed, reports: Object.fromEntries(figures) };
+  return {
+    status: verdict === "pass" ? "pass" : "fail",
+    seed: run.seed,
+    endTime: run.endTime,
+    transitions: run.transitions,
+    failures: failuresOf(outcome).map(({ check, time, message, location, notes }) => ({
+      check,
+      time,
+      message,
+      source: location && formatPlace(location),
+      notes:
+        notes.length > 0
+          ? notes.map((note) => ({ message: note.message, source: note.location && formatPlace(note.location) }))
+          : undefined,
+    })),
+    events: run.events,
+    reports: run.reports,
+    observations: run.observations.map(({ location, ...observed }) => ({ ...observed, source: formatPlace(location) })),
+    seeds: seedCount > 1 ? seeds : undefined,
+  };
+}

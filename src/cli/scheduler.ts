@@ -1,0 +1,121 @@
+import { setTimeout } from "node:timers/promises";
+import type { Tinypool } from "tinypool";
+import { type Batch, mergeBatches, runBatch } from "./batch.js";
+import type { Interruption, PreparedJob } from "./job.js";
+import type { Task } from "./worker.js";
+
+/** Workers take a while to start, so short commands do without. */
+const SOLO_MS = 150;
+/** How long a batch should take: long enough to hide the messages, short enough to share the work evenly. */
+const BATCH_MS = 100;
+
+interface Entry {
+  readonly id: number;
+  /** Let go once all its seeds are handed out, since a netlist can be large. */
+  prepared?: PreparedJob;
+  readonly seedCount: number;
+  readonly batches: Batch[];
+  handedOut: number;
+  done: number;
+  batchSize: number;
+  readonly finish: (total: Batch) => void;
+}
+
+export interface Work {
+  readonly prepared: PreparedJob;
+  /** Called with all seeds merged, in the order of the work. */
+  readonly finish: (total: Batch) => void;
+}
+
+/** Runs the seeds of jobs on this thread and on `threads - 1` workers. The results do not depend on who ran what. */
+export class Scheduler {
+  private readonly entries: Entry[] = [];
+  private finished = 0;
+  private pool?: Promise<Tinypool>;
+  private isDrained = false;
+  seedsDone = 0;
+
+  constructor(
+    private readonly work: Iterator<Work>,
+    private readonly threads: number,
+    private readonly interruption: Interruption,
+    private readonly onProgress: () => void,
+  ) {}
+
+  async run(): Promise<void> {
+    const stop = new AbortController();
+    const proceed = (): boolean => {
+      this.onProgress();
+      return !this.interruption.requested;
+    };
+    const helpers = Array.from({ length: this.threads - 1 }, async () => {
+      const isNeeded = await setTimeout(SOLO_MS, true, { signal: stop.signal }).catch(() => false);
+      if (isNeeded) await this.serve(async (task) => (await this.workers()).run(task));
+    });
+    try {
+      await this.serve(({ firstSeed, count }, prepared) => runBatch(prepared, firstSeed, count, proceed));
+      stop.abort();
+      const all = Promise.all(helpers).then(() => true);
+      while (proceed() && !(await Promise.race([all, setTimeout(BATCH_MS, false, { ref: false })])));
+    } finally {
+      this.isDrained = true;
+      for (const helper of helpers) helper.catch(() => {});
+      await (await this.pool)?.destroy();
+    }
+    this.report(true);
+  }
+
+  private workers(): Promise<Tinypool> {
+    this.pool ??= import("tinypool").then(({ Tinypool }) => {
+      const filename = new URL("./worker.js", import.meta.url).href;
+      return new Tinypool({ filename, minThreads: 0, maxThreads: this.threads - 1, idleTimeout: 60_000 });
+    });
+    return this.pool;
+  }
+
+  private nextEntry(): Entry | undefined {
+    const last = this.entries.at(-1);
+    if (this.isDrained || this.interruption.requested) return undefined;
+    if (last?.prepared) return last;
+    const next = this.work.next();
+    if (next.done) return undefined;
+    const { prepared, finish } = next.value;
+    const entry = {
+      id: this.entries.length,
+      prepared,
+      seedCount: prepared.seedCount,
+      batches: [],
+      handedOut: 0,
+      done: 0,
+      batchSize: 1,
+      finish,
+    };
+    this.entries.push(entry);
+    return entry;
+  }
+
+  private async serve(run: (task: Task, prepared: PreparedJob) => Promise<Batch>): Promise<void> {
+    for (let entry = this.nextEntry(); entry?.prepared; entry = this.nextEntry()) {
+      const { id, prepared } = entry;
+      const count = Math.min(entry.batchSize, entry.seedCount - entry.handedOut);
+      const task = { id, job: prepared.job, firstSeed: prepared.firstSeed + entry.handedOut, count };
+      entry.handedOut += count;
+      if (entry.handedOut === entry.seedCount) entry.prepared = undefined;
+      const before = performance.now();
+      entry.batches.push(await run(task, prepared));
+      entry.batchSize = Math.max(1, Math.min(4 * count, Math.floor((count * BATCH_MS) / (performance.now() - before))));
+      entry.done += count;
+      this.seedsDone += count;
+      this.report(false);
+    }
+  }
+
+  /** Hands over finished jobs in order. After an interruption, those that have begun count as finished. */
+  private report(isOver: boolean): void {
+    for (; this.finished < this.entries.length; this.finished++) {
+      const entry = this.entries[this.finished];
+      if (entry.done < entry.seedCount && !isOver) return;
+      if (entry.batches.length > 0) entry.finish(mergeBatches(entry.batches.splice(0)));
+    }
+  }
+}
