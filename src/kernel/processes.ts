@@ -203,6 +203,8 @@ export class Processes {
       if (turns > 11 * limit) kernel.failOscillation([], [...(this.witnesses ?? [])]);
       const process = due.takeLeast();
       this.witnesses?.add(process);
+      // While it runs it waits for nothing, or a variable that it sets could wake it from its next wait.
+      this.state.waitingAt[process] = NOT_WAITING;
       this.resume(process);
       if (this.edgesDue[process] > 0 && --this.edgesDue[process] > 0) due.add(process);
     }
