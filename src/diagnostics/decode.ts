@@ -35,7 +35,8 @@ function decodeEightBit(bytes: Uint8Array): string {
   const legacy = new TextDecoder("windows-1252");
   let text = "";
   for (let start = 0; start < bytes.length; ) {
-    const end = bytes.indexOf(0x0a, start) + 1 || bytes.length;
+    let end = start + 1;
+    while (end < bytes.length && bytes[end] !== 0x0a && bytes[end] !== 0x0d) end++;
     const line = bytes.subarray(start, end);
     text += tryUtf8(line) ?? legacy.decode(line);
     start = end;
@@ -43,10 +44,10 @@ function decodeEightBit(bytes: Uint8Array): string {
   return text;
 }
 
-/** Drops a byte-order mark and a DOS end-of-file mark, and makes every line ending a line feed. */
+/** Drops a byte-order mark and a DOS end-of-file mark, and makes line endings and non-breaking spaces plain ones. */
 export function normalizeText(text: string): string {
   const body = text.slice(text.startsWith("\ufeff") ? 1 : 0, text.endsWith("\x1a") ? -1 : undefined);
-  return body.includes("\r") ? body.replace(/\r\r?\n|\r/g, "\n") : body;
+  return body.replace(/\r\r?\n|\r/g, "\n").replace(/[\u00a0\u2007\u202f]/g, " ");
 }
 
 /** The one place where the bytes of an input file become text. */

@@ -57,6 +57,13 @@ export function isStackOverflow(thrown: unknown): boolean {
   return thrown instanceof RangeError && thrown.message.includes("call stack");
 }
 
+/** What was thrown, as a problem if it tells of a limit of the engine: its stack, or the size of an array or a map. */
+export function engineLimit(thrown: unknown): unknown {
+  if (isStackOverflow(thrown)) return new Problem("limit", "this is nested too deeply, or has too many operands");
+  const isSize = thrown instanceof RangeError && /maximum size|Invalid (array|string) length/i.test(thrown.message);
+  return isSize ? new Problem("limit", "this is too large") : thrown;
+}
+
 export function formatPlace({ file, line, column }: Location): string {
   return `${file}:${line}:${column}`;
 }

@@ -239,7 +239,9 @@ export class FileParser extends StatementParser {
     return { kind: "test", name, parameters, settings: settings ?? NONE, fails, body, start, end: name.end };
   });
 
-  private readonly sweep: ParserMethod<[], ast.Declaration[]> = this.RULE("sweep", () => this.block(this.declaration));
+  private readonly sweep: ParserMethod<[], ast.Declaration[]> = this.RULE("sweep", () =>
+    this.block(this.declaration, true),
+  );
 
   private readonly declarationForms = alternatives<ast.Declaration>(
     DECLARATIONS,
@@ -272,7 +274,7 @@ export class FileParser extends StatementParser {
 
   private readonly declaration = this.RULE("declaration", (): ast.Declaration => this.OR(this.declarationForms));
 
-  readonly file = this.RULE("file", (): ast.Declaration[] => this.entries(this.declaration, EndToken));
+  readonly file = this.RULE("file", (): ast.Declaration[] => this.entries(this.declaration, EndToken, true));
 
   readonly loneExpression = this.RULE("loneExpression", (): ast.Expression => {
     const expression = this.SUBRULE(this.expression);

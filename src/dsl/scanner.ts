@@ -59,6 +59,10 @@ export class Scanner {
   private readonly text: string;
   private readonly base: number;
   private at = 0;
+  /** Whether a comment without an end has swallowed the rest of the file. */
+  hasLostEnd = false;
+  /** The end of the last line with a mistake. Later ones on it mostly follow from the first, as a closing quote does. */
+  private quietUntil = -1;
   /** Generated netlists repeat a few numbers many times. */
   private readonly numbers = new Map<string, Value>();
 
@@ -87,7 +91,10 @@ export class Scanner {
       return isDigit(code) ? this.number(start) : this.quoted(start);
     } catch (thrown) {
       if (!(thrown instanceof Problem)) throw thrown;
-      this.problems.add(placed(thrown, { start: this.base + start, end: this.base + this.at }) as Problem);
+      if (start > this.quietUntil || isDigit(code)) {
+        this.problems.add(placed(thrown, { start: this.base + start, end: this.base + this.at }) as Problem);
+        this.quietUntil = this.lineEnd();
+      }
       return this.token(InvalidToken, start, "");
     }
   }
@@ -95,6 +102,10 @@ export class Scanner {
   /** Whether a line ends between two offsets. */
   breaksLine(from: number, to: number): boolean {
     return this.text.slice(from - this.base, to - this.base).includes("\n");
+  }
+
+  startsLine(offset: number): boolean {
+    return this.text[offset - this.base - 1] === "\n";
   }
 
   private token(tokenType: TokenType, start: number, image: string, payload: Value = 0): Token {
@@ -123,6 +134,7 @@ export class Scanner {
     const start = this.base + this.at;
     const close = this.text.indexOf("*/", this.at + 2);
     this.at = close < 0 ? this.text.length : close + 2;
+    this.hasLostEnd = close < 0;
     if (close < 0) this.problems.add(new Problem("syntax", "this comment has no `*/`", { start, end: start + 2 }));
   }
 

@@ -24,10 +24,10 @@ export class StatementParser extends ExpressionParser {
     });
   }
 
-  protected block<Entry>(rule: ParserMethod<[], Entry | Entry[]>): Entry[] {
+  protected block<Entry>(rule: ParserMethod<[], Entry | Entry[]>, ofFile = false): Entry[] {
     this.CONSUME(SYMBOL["{"]);
     this.enter();
-    const entries = this.entries(rule, SYMBOL["}"]);
+    const entries = this.entries(rule, SYMBOL["}"], ofFile);
     this.CONSUME(SYMBOL["}"]);
     return this.leave(entries);
   }

@@ -8,14 +8,17 @@ import {
 } from "chevrotain";
 import { Problem, type ProblemList } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
+import { memoryShortage } from "../diagnostics/memory.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { Scanner } from "./scanner.js";
-import { EndToken, InvalidToken, NameToken, RESERVED, SYMBOL, type Token, VOCABULARY } from "./tokens.js";
+import { EndToken, InvalidToken, NameToken, RESERVED, StringToken, SYMBOL, type Token, VOCABULARY } from "./tokens.js";
 
 /** Holds the previous token and the look-ahead. */
 const WINDOW = 4;
 const LOOK_AHEAD = 2;
+const TOKENS_BETWEEN_LOOKS = 1 << 16;
 const RESERVED_TYPES = new Set<TokenType>(Object.values(RESERVED));
+const DECLARING = new Set([RESERVED.import, RESERVED.fn, RESERVED.bundle, RESERVED.module, RESERVED.test]);
 const OPENING = new Set([SYMBOL["("], SYMBOL["["], SYMBOL["{"]]);
 
 export function spanOf(token: IToken): Span {
@@ -71,6 +74,15 @@ export class StreamingParser extends EmbeddedActionsParser {
     else if (tokenType === SYMBOL["}"]) this.braces--;
     (this as unknown as Engine).currIdx = this.position++;
     this.window[(this.position + LOOK_AHEAD) & (WINDOW - 1)] = this.scanner.next();
+    if (this.position % TOKENS_BETWEEN_LOOKS === 0) this.requireMemory();
+  }
+
+  private requireMemory(): void {
+    const shortage = memoryShortage();
+    if (!shortage) return;
+    shortage.span = spanOf(this.LA(0));
+    this.problems.add(shortage);
+    this.problems.throwIfFailed();
   }
 
   protected sees(type: TokenType, ahead = 1): boolean {
@@ -94,8 +106,10 @@ export class StreamingParser extends EmbeddedActionsParser {
 
   protected expected(what: string, hint?: string): never {
     const found = this.LA(1);
-    if (found.tokenType === InvalidToken) throw new Problem("syntax", "already reported");
     const isEnd = found.tokenType === EndToken;
+    if (found.tokenType === InvalidToken || (isEnd && this.scanner.hasLostEnd)) {
+      throw new Problem("syntax", "already reported");
+    }
     const shown = isEnd ? "the end of the file" : `\`${found.image.slice(0, 40)}\``;
     // What is missing is missing right after the previous token, which may be lines before the next.
     const span = isEnd || what === "`;`" ? { start: this.end, end: this.end + 1 } : spanOf(found);
@@ -129,10 +143,15 @@ export class StreamingParser extends EmbeddedActionsParser {
   }
 
   /** Repeats a rule up to a closing token. After a mistake it goes on with the next entry. */
-  protected entries<Entry>(rule: ParserMethod<[], Entry | Entry[]>, closing: TokenType): Entry[] {
+  protected entries<Entry>(rule: ParserMethod<[], Entry | Entry[]>, closing: TokenType, ofFile = false): Entry[] {
     const entries: Entry[] = [];
     if (this.RECORDING_PHASE) this.MANY9(() => this.SUBRULE9(rule));
-    while (!this.RECORDING_PHASE && !this.sees(closing) && !this.sees(EndToken)) {
+    while (
+      !this.RECORDING_PHASE &&
+      !this.sees(closing) &&
+      !this.sees(EndToken) &&
+      (ofFile || !this.seesDeclaration())
+    ) {
       const { nesting, braces, position } = this;
       try {
         const entry = this.SUBRULE9(rule);
@@ -148,10 +167,17 @@ export class StreamingParser extends EmbeddedActionsParser {
     return entries;
   }
 
+  /** A declaration at the left margin ends every block that is still open: a brace is missing. */
+  private seesDeclaration(): boolean {
+    if (!DECLARING.has(this.LA(1).tokenType)) return false;
+    return this.scanner.startsLine(this.start) && (this.sees(NameToken, 2) || this.sees(StringToken, 2));
+  }
+
   private skipEntry(braces: number, stuck: boolean): void {
     for (let mustMove = stuck; !this.sees(EndToken); mustMove = false) {
       const { tokenType } = this.LA(1);
       const atLevel = this.braces <= braces;
+      if (!mustMove && this.seesDeclaration()) break;
       if (!mustMove && atLevel && (tokenType === SYMBOL["}"] ? braces > 0 : this.startsEntry(tokenType))) return;
       this.consumeToken();
       if (tokenType === SYMBOL[";"] && atLevel) break;

@@ -9,6 +9,7 @@ import type { Fault, Instruction } from "../netlist/program.js";
 import { asWord, element, fitToWidth, outOfRange } from "../values/bitwise.js";
 import { OPERATIONS } from "../values/operations.js";
 import { drawFine, randomBelow, seededKey, uniformBetween } from "../values/random.js";
+import { requireListWithinLimits, sizeOf } from "../values/size.js";
 import {
   asChannel,
   asDuration,
@@ -39,12 +40,16 @@ export class Runaway {}
 
 /** How many turns of its loops a process may take without waiting, for each round that an instant may take. */
 const STEPS_PER_ROUND = 100;
+/** Copying this many elements of a list counts as one turn. */
+const ELEMENTS_PER_STEP = 16;
 const WIDEST_FAST_WORD = 30;
 
 /** The operations that compiled processes call. */
 export class Machine {
   readonly state: {
     variables: Value[];
+    /** How many elements they hold. */
+    stored: number;
     /** By process: how many random numbers it has drawn. */
     readonly draws: Int32Array;
     /** By the name with the path of its instance. */
@@ -65,6 +70,7 @@ export class Machine {
     this.records = kernel.nets.records;
     this.state = {
       variables: program.variables.map(copyValue),
+      stored: program.variables.reduce((sum: number, value) => sum + sizeOf(value), 0),
       draws: new Int32Array(program.processes.length),
       reports: new Map(),
     };
@@ -158,8 +164,25 @@ export class Machine {
   assign(slot: number, value: Value): void {
     const { variables } = this.state;
     if (variables[slot] === value) return;
-    variables[slot] = typeof value === "object" ? copyValue(value) : value;
+    const old = variables[slot];
+    variables[slot] = typeof value === "number" && typeof old === "number" ? value : this.store(value, sizeOf(old), 0);
     this.kernel.watchers.variableChanged(slot);
+  }
+
+  /** The size of a value that is about to be walked, which must be within the limits. */
+  private measure(value: Value, depth = 0): number {
+    const size = sizeOf(value, depth + 1);
+    this.stepsLeft -= Math.floor(size / ELEMENTS_PER_STEP);
+    return size;
+  }
+
+  /** A copy of a value to be kept `depth` lists deep in a variable, in place of `freed` elements. */
+  private store(value: Value, freed: number, depth: number): Value {
+    this.state.stored += this.measure(value, depth) - freed;
+    if (this.state.stored > LIMITS.storedElements) {
+      throw new Problem("limit", `the variables hold more than ${groupDigits(LIMITS.storedElements)} elements`);
+    }
+    return copyValue(value);
   }
 
   private inside(slot: number, indices: readonly Value[]): Value {
@@ -172,7 +195,7 @@ export class Machine {
     const at = asIndex(indices[indices.length - 1]);
     element(container, at);
     if (Array.isArray(container)) {
-      container[at] = copyValue(value);
+      container[at] = this.store(value, sizeOf(container[at]), indices.length);
       this.kernel.watchers.variableChanged(slot);
     } else if (outer.length === 0) {
       this.assign(slot, withBit(container, at, asLevel(value)));
@@ -182,15 +205,17 @@ export class Machine {
   }
 
   push(slot: number, indices: readonly Value[], value: Value): void {
-    if (asList(this.inside(slot, indices)).push(copyValue(value)) > LIMITS.width) {
-      throw new Problem("limit", `this list has more than ${groupDigits(LIMITS.width)} elements`);
-    }
+    const list = asList(this.inside(slot, indices));
+    // An empty list counts for one element already.
+    requireListWithinLimits(list.push(this.store(value, list.length === 0 ? 1 : 0, indices.length + 1)), 1);
     this.kernel.watchers.variableChanged(slot);
   }
 
   pop(slot: number, indices: readonly Value[]): Value {
-    const oldest = asList(this.inside(slot, indices)).shift();
+    const list = asList(this.inside(slot, indices));
+    const oldest = list.shift();
     if (oldest === undefined) throw new Undefined("`pop` of an empty list");
+    this.state.stored -= sizeOf(oldest) - (list.length === 0 ? 1 : 0);
     this.kernel.watchers.variableChanged(slot);
     return oldest;
   }
@@ -198,9 +223,12 @@ export class Machine {
   /** A comprehension over a list, or over the range from `first` to `end`. */
   collect(filter: (each: Value) => Value, make: (each: Value) => Value, first: Value, end?: Value): Value {
     const made: Value[] = [];
+    let size = 0;
     const visit = (each: Value): void => {
       this.step();
-      if (holds(filter(each))) made.push(make(each));
+      if (!holds(filter(each))) return;
+      size += this.measure(made[made.push(make(each)) - 1], 1);
+      requireListWithinLimits(size, 1);
     };
     if (end === undefined) asList(first).forEach(visit);
     else for (let each = asIndex(first), stop = asIndex(end); each < stop; each++) visit(each);
@@ -295,6 +323,7 @@ export class Machine {
   }
 
   print(values: readonly Value[]): void {
+    this.measure(values as Value[]);
     this.kernel.print?.(values.map(formatValue).join(" "), this.kernel.queue.now);
   }
 
@@ -304,6 +333,7 @@ export class Machine {
     const { scope, indices } = netlist.program.processes[this.process];
     const path = scopePath(netlist, scope);
     const owner = `${path}${path && "."}${name}${indices}`;
+    this.measure(value);
     this.state.reports.set(owner, { name, value: copyValue(value) });
   }
 

@@ -29,6 +29,7 @@ export function holds(value: Value): boolean {
 }
 
 const HELPERS = { ...OPERATIONS, holds, copyValue, asChannel };
+const LONGEST_CHAIN = 9;
 const MOST_CACHED = 10_000;
 /** Instances of one module give the same text, and so share one function, which the engine then optimises once. */
 const compiled = new Map<string, Routine["run"]>();
@@ -95,6 +96,19 @@ class Writer {
     return codes.map((code) => this.code(code)).join(", ");
   }
 
+  /** A long `match` is written as statements, since the engine parses a chain of `?:` by recursion. */
+  private choice(parts: readonly string[]): string {
+    const lastArm = parts[parts.length - 1];
+    const isLong = parts.length > LONGEST_CHAIN;
+    let tests = "";
+    for (let at = 0; at + 1 < parts.length; at += 2) {
+      tests += isLong
+        ? `if (holds(${parts[at]})) return ${parts[at + 1]}; `
+        : `holds(${parts[at]}) ? ${parts[at + 1]} : `;
+    }
+    return isLong ? `(() => { ${tests}return ${lastArm}; })()` : `(${tests}${lastArm})`;
+  }
+
   private callee(index: number): string {
     let name = this.callees.get(index);
     if (!name) {
@@ -137,7 +151,7 @@ class Writer {
         return `((t = ${this.code(code.args[0])}) === ${decisive} ? ${decisive} : ${combine}(t, ${this.code(code.args[1])}))`;
       }
       case "choose":
-        return `(holds(${this.code(code.args[0])}) ? ${this.code(code.args[1])} : ${this.code(code.args[2])})`;
+        return this.choice(code.args.map((arg) => this.code(arg)));
       case "random":
       case "uniform":
       case "unmatched":

@@ -27,7 +27,7 @@ export type Code =
   | { readonly op: "now" }
   | { readonly op: "events"; readonly observation: Observation; readonly scope: number }
   | { readonly op: "apply"; readonly operation: OperationName; readonly args: readonly Code[] }
-  /** `choose` takes a condition and two arms; `unmatched` the subject of a `match` that has no arm for it. */
+  /** `choose` takes conditions, each before its arm, and a last arm; `unmatched` the subject that no arm fits. */
   | { readonly op: "and" | "or" | "choose" | "random" | "uniform" | "unmatched"; readonly args: readonly Code[] }
   /** The argument, which a failing assertion also gives as its `shown` value number `id`. */
   | { readonly op: "show"; readonly id: number; readonly args: readonly Code[] }
@@ -114,19 +114,19 @@ export function forEachSignal(table: SignalTable, visit: (signal: number) => voi
   });
 }
 
+export function partsOf(code: Code): readonly Code[] {
+  if (code.op === "pick") return [...code.args, ...code.options.filter((option) => option !== undefined)];
+  return "place" in code ? code.place.indices : "args" in code ? code.args : [];
+}
+
 /** Visits a piece of code and all that it evaluates, the functions that it calls included. */
 export function walkCode(root: Code, functions: readonly RuntimeFunction[], visit: (code: Code) => void): void {
   const called = new Set<number>();
   const pending = [root];
   for (let code = pending.pop(); code; code = pending.pop()) {
     visit(code);
-    const parts = "place" in code ? code.place.indices : "args" in code ? code.args : [];
-    for (const part of parts) pending.push(part);
-    if (code.op === "pick") {
-      code.options.forEach((option) => {
-        if (option) pending.push(option);
-      });
-    } else if (code.op === "call" && !called.has(code.callee)) {
+    for (const part of partsOf(code)) pending.push(part);
+    if (code.op === "call" && !called.has(code.callee)) {
       called.add(code.callee);
       pending.push(functions[code.callee].body);
     }

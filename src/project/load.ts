@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { dirname, isAbsolute, join, resolve } from "node:path";
+import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { decodeText, normalizeText } from "../diagnostics/decode.js";
 import { AnetError, Problem, ProblemList, placed } from "../diagnostics/diagnostic.js";
@@ -47,7 +47,7 @@ function readText(path: string): string {
     if (statSync(path).size <= LIMITS.fileBytes) return decodeText(readFileSync(path));
   } catch (thrown) {
     const neighbours = filesIn(dirname(path)).map((name) => join(dirname(path), name));
-    const hint = existsSync(path) ? undefined : didYouMean(join(path), neighbours);
+    const hint = existsSync(path) ? undefined : didYouMean(join(extname(path) ? path : path + EXTENSION), neighbours);
     throw new Problem("file", `cannot read ${path}: ${fileErrorReason(thrown)}`, undefined, hint);
   }
   throw new Problem("limit", `${path} has more than ${groupDigits(LIMITS.fileBytes)} bytes`);

@@ -2,7 +2,7 @@ import { and, type Level, not, or, xor } from "../cells/level.js";
 import { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { plural } from "../diagnostics/wording.js";
-import { add, divide, multiply, power, subtract } from "./arithmetic.js";
+import { add, multiply, power, subtract } from "./arithmetic.js";
 import {
   asIndex,
   asInteger,
@@ -77,20 +77,22 @@ export function logicalOr(a: Value, b: Value): Value {
   return levelValue(or(asLevel(a), asLevel(b)));
 }
 
-function shiftFactor(distance: Value): Value {
+function asPlaces(distance: Value): Integer {
   const places = asInteger(distance);
   if (places < 0) throw new Undefined(`a shift by ${briefValue(places)} places`);
-  return places < 31 ? 1 << Number(places) : power(2, places);
+  return places;
 }
 
 export function shiftLeft(a: Value, distance: Value): Value {
-  return multiply(asInteger(a), shiftFactor(distance));
+  const places = asPlaces(distance);
+  if (a === 0) return 0;
+  return multiply(asInteger(a), places < 31 ? 1 << Number(places) : power(2, places));
 }
 
 export function shiftRight(a: Value, distance: Value): Value {
   if (isSmall(a) && isSmall(distance) && distance >= 0) return a >> Math.min(distance, 31);
   if (asInteger(distance) >= LIMITS.integerBits) return asInteger(a) < 0 ? -1 : 0;
-  return divide(asInteger(a), shiftFactor(distance));
+  return integer(BigInt(asInteger(a)) >> BigInt(asPlaces(distance)));
 }
 
 /** The low `width` bits, as an unsigned number or as levels. */

@@ -15,6 +15,7 @@ import {
   subtract,
 } from "./arithmetic.js";
 import * as bits from "./bitwise.js";
+import { sizeOf } from "./size.js";
 import {
   asChannel,
   asDuration,
@@ -94,6 +95,11 @@ function atLeast(threshold: Value, weights: Value, ...inputs: Value[]): Value {
   return levelValue(applyThreshold(gate, inputs.map(asLevel)));
 }
 
+function list(...items: Value[]): Value {
+  sizeOf(items);
+  return items.map(copyValue);
+}
+
 /** Every pure operation on values. Constants are folded with these, and processes run on them. */
 export const OPERATIONS = {
   add,
@@ -135,7 +141,7 @@ export const OPERATIONS = {
   atLeast,
   metastable: (a) => (isLevels(a) ? fromBits(toBits(a, a.bits.length).map((bit) => Number(bit === META))) : 0),
 
-  list: (...items) => items.map(copyValue),
+  list,
   len: (a) => (typeof a === "string" ? a.length : asList(a).length),
   min: extreme(-1),
   max: extreme(1),

@@ -163,7 +163,7 @@ export function formatValue(value: Value): string {
 /** A value for a message, which a huge one must not swamp. */
 export function briefValue(value: Value): string {
   if (typeof value === "bigint" && bitLength(value) > 128) return `an integer of ${bitLength(value)} bits`;
-  const text = formatValue(value);
+  const text = Array.isArray(value) ? `[${value.slice(0, 30).map(briefValue).join(", ")}]` : formatValue(value);
   return text.length > 60 ? `${text.slice(0, 59)}…` : text;
 }
 

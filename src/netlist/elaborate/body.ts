@@ -6,15 +6,16 @@ import { asString } from "../../values/value.js";
 import { scopePath } from "../names.js";
 import type { Netlist } from "../netlist.js";
 import type { Block } from "./block.js";
-import { beyondLimit } from "./builder.js";
 import type { Context } from "./context.js";
 import { BundleOf, Bus, InstanceOf, isConstant, type Meaning, mismatch, Nets } from "./entities.js";
 import { Faults } from "./faults.js";
+import { Forecast, type Reading } from "./forecast.js";
 import type { GateEvaluator } from "./gate-evaluator.js";
-import { isMentionedOutside } from "./mentions.js";
+import type { Mentions } from "./mentions.js";
 import { ProcessBuilder } from "./process-builder.js";
 import { observationNamed } from "./process-calls.js";
 import { ProcessEvaluator } from "./process-evaluator.js";
+import { fileOf } from "./resolver.js";
 import { Rules } from "./rules.js";
 import type { Scope } from "./scope.js";
 import { elementsOf } from "./selection.js";
@@ -22,17 +23,6 @@ import { Wiring } from "./wiring.js";
 
 /** Thrown once every check that a test expects to fail has failed as a `require`: there is nothing left to build. */
 export const FAILED_AS_EXPECTED = Symbol("failed as expected");
-
-/** Past this many iterations it pays to find out which loops need to be remembered. */
-const MANY_ITERATIONS = 100_000;
-/** A loop is refused early when its pace would take it this many times over a limit. */
-const HOPELESS = 4;
-const METERS = [
-  ["iterations", "loop iterations"],
-  ["gates", "gates"],
-  ["signals", "wire and port bits"],
-  ["instances", "instances"],
-] as const;
 
 /** Goes through the items of a test or module and of every instance in it. */
 export class BodyBuilder {
@@ -44,17 +34,16 @@ export class BodyBuilder {
   readonly brokenRequirements: Problem[] = [];
   private readonly context: Context;
   private readonly processes: ProcessEvaluator;
-  private readonly mustRemember = new Map<ast.For<ast.Item>, boolean>();
-  private iterations = 0;
+  private readonly forecast: Forecast;
   private run?: ast.Process;
 
   constructor(
     private readonly evaluator: GateEvaluator,
     private readonly expectedFailures: readonly string[],
-    /** Every syntax tree that may name something by its path. */
-    private readonly trees: object[],
+    private readonly mentions: Mentions,
   ) {
     this.context = evaluator.context;
+    this.forecast = new Forecast(this.context);
     this.processes = new ProcessEvaluator(evaluator);
     this.rules = new Rules(this.context);
     this.wiring = new Wiring(evaluator, this.rules);
@@ -72,11 +61,13 @@ export class BodyBuilder {
 
   private attempt(item: ast.Item, scope: Scope): void {
     this.context.begin({ scope: scope.owner.id, span: item, scopeKey: scope.key, anchor: item.kind });
+    const { repeats } = this.forecast;
     try {
       this.item(item, scope);
     } catch (thrown) {
       this.context.report(thrown, item);
     }
+    this.forecast.repeats = repeats;
   }
 
   private item(item: ast.Item, scope: Scope): void {
@@ -98,9 +89,13 @@ export class BodyBuilder {
       case "instance": {
         const instance = resolver.declare(scope, item) as InstanceOf;
         this.buildTemplate(instance.module, instance.scope, () => this.wiring.connect(item, instance, scope));
+        if (this.forecast.isLarge && !this.mentions.mayReferTo(item.name.name, scope.owner.declaration)) {
+          resolver.forget(scope, instance, item.name);
+        }
         break;
       }
       case "if":
+        this.forecast.repeats = 1;
         this.build(resolver.holds(scope, item) ? item.body : item.otherwise, scope);
         break;
       case "for":
@@ -124,6 +119,7 @@ export class BodyBuilder {
     for (const parameter of template.parameters) this.evaluator.resolver.declare(scope, parameter);
     this.build(template.body, scope, () => {
       this.context.begin(site);
+      if (scope.owner.depth === 0 || this.forecast.isLarge) this.forecast.countInstances(template, fileOf(scope));
       connect();
       for (const port of template.kind === "module" ? template.ports : []) {
         if (port.value || port.delay || port.init) this.attempt(port, scope);
@@ -151,45 +147,34 @@ export class BodyBuilder {
   private loop(item: ast.For<ast.Item>, scope: Scope): void {
     const { resolver } = this.evaluator;
     const { steps } = resolver.loopIn(scope, item);
-    this.iterations += steps.count;
-    if (this.iterations > LIMITS.iterations) throw beyondLimit(LIMITS.iterations, "loop iterations", item);
+    const { forecast } = this;
+    forecast.enterLoop(item, steps.count);
     const remembered = this.isRemembered(item, scope) ? resolver.iterations(scope, item) : undefined;
-    const before = this.progress();
-    for (let at = 0, nextLook = 8; at < steps.count; at++) {
+    const errors = this.errorCount;
+    let before: Reading | undefined;
+    for (let at = 0, nextLook = 4; at < steps.count; at++) {
       this.build(item.body, remembered?.[at] ?? resolver.iteration(scope, item, steps, at));
       if (at + 1 < nextLook) continue;
       nextLook *= 2;
-      const now = this.progress();
       // More iterations would only repeat the same errors.
-      if (now.errors > before.errors && at > LIMITS.errors) return;
-      if (this.iterations < MANY_ITERATIONS) continue;
-      for (const [meter, what] of METERS) {
-        const projected = ((now[meter] - before[meter]) / (at + 1)) * steps.count;
-        if (projected > LIMITS[meter] * (at > MANY_ITERATIONS ? 1 : HOPELESS))
-          throw beyondLimit(LIMITS[meter], what, item);
-      }
+      if (this.errorCount > errors && at > LIMITS.errors) return;
+      const now = forecast.read(at + 1);
+      if (before) forecast.project(item, steps.count, before, now);
+      before = now;
     }
   }
 
-  private progress(): Record<"errors" | (typeof METERS)[number][0], number> {
-    const { builder, problems } = this.context;
-    const errors = problems.errorCount + this.brokenRequirements.length;
-    return {
-      errors,
-      iterations: this.iterations,
-      gates: builder.gateCount,
-      signals: builder.signalCount,
-      instances: builder.scopes.name.length,
-    };
+  private get errorCount(): number {
+    return this.context.problems.errorCount + this.brokenRequirements.length;
   }
 
   private isRemembered(item: ast.For<ast.Item>, scope: Scope): boolean {
     const { candidates } = scope.block.loops.get(item) as Block;
     if (candidates.size === 0) return false;
-    if (this.iterations < MANY_ITERATIONS || this.evaluator.resolver.loopIn(scope, item).scopes) return true;
-    const remembered = this.mustRemember.get(item) ?? isMentionedOutside(item, candidates, this.trees);
-    this.mustRemember.set(item, remembered);
-    return remembered;
+    if (!this.forecast.isLarge || this.evaluator.resolver.loopIn(scope, item).scopes) return true;
+    for (const name of candidates.keys())
+      if (this.mentions.mayReferTo(name, scope.owner.declaration, item)) return true;
+    return false;
   }
 
   private policy(item: ast.Policy, scope: Scope): void {

@@ -1,6 +1,7 @@
 import type { RandomSource } from "../../cells/metastability.js";
-import { isStackOverflow, Problem, type ProblemList, placed } from "../../diagnostics/diagnostic.js";
+import { engineLimit, Problem, type ProblemList, placed } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
+import { memoryShortage } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { drawFine, indexKey, nameKey, seededKey } from "../../values/random.js";
 import type { Value } from "../../values/value.js";
@@ -11,6 +12,9 @@ import { LogicBuilder } from "./logic.js";
 
 /** Thrown in place of a problem that has been reported, by whatever depends on it. */
 export const ALREADY_REPORTED = Symbol("already reported");
+
+/** In items, or in units of work. */
+const BETWEEN_LOOKS_AT_MEMORY = 20_000;
 
 /** The item in hand. */
 export interface Site extends Origin {
@@ -34,7 +38,13 @@ export class Context {
   usedSeed = false;
   /** The last division of integers that left a remainder. */
   inexactDivision?: Span;
+  /** What `LIMITS` counts under these names. */
+  work = 0;
+  statements = 0;
   private steps = 0;
+  private bits = 0;
+  private hasHitLimit = false;
+  private sinceLookAtMemory = 0;
   private readonly keysIssued = new Map<number, number>();
 
   constructor(
@@ -45,23 +55,56 @@ export class Context {
   /** Starts on an item of a body. */
   begin(site: Site): void {
     this.site = site;
-    this.steps = 0;
+    this.steps = this.bits = 0;
+    this.watchMemory(1);
   }
 
   /** Reports why an item was abandoned. A limit ends the whole elaboration, as every later item would hit it too. */
   report(thrown: unknown, span: Span): void {
     if (thrown === ALREADY_REPORTED) return;
-    const problem = isStackOverflow(thrown) ? new Problem("limit", "this is nested too deeply") : thrown;
+    const problem = engineLimit(thrown);
     if (!(problem instanceof Problem)) throw problem;
-    this.problems.add(placed(problem, span) as Problem);
-    if (problem.code === "limit") this.problems.throwIfFailed();
+    // With the stack nearly full, reporting a limit may overflow it again, and so come back here.
+    if (!this.hasHitLimit) this.problems.add(placed(problem, span) as Problem);
+    this.hasHitLimit ||= problem.code === "limit";
+    if (this.hasHitLimit) this.problems.throwIfFailed();
   }
 
-  spend(steps: number, span: Span): void {
+  /** Accounts for function calls and list elements, before they are computed. */
+  spend(steps: number, span?: Span): void {
     this.steps += steps;
     if (this.steps > LIMITS.evaluationSteps) {
       throw beyondLimit(LIMITS.evaluationSteps, "function calls and list elements in one item", span);
     }
+    this.addWork(steps);
+  }
+
+  /** Accounts for bits of logic, before they are computed. */
+  spendBits(bits: number): void {
+    this.bits += bits;
+    if (this.bits > LIMITS.itemBits) {
+      throw beyondLimit(LIMITS.itemBits, "bits computed in one item", undefined, "a loop over the bits may have more");
+    }
+    this.addWork(bits);
+  }
+
+  addWork(amount: number): void {
+    this.work += amount;
+    if (this.work > LIMITS.work) throw beyondLimit(LIMITS.work, "function calls, list elements and bits computed");
+    this.watchMemory(amount);
+  }
+
+  addStatement(): void {
+    if (++this.statements > LIMITS.statements)
+      throw beyondLimit(LIMITS.statements, "statements in processes and checks");
+  }
+
+  private watchMemory(amount: number): void {
+    this.sinceLookAtMemory += amount;
+    if (this.sinceLookAtMemory < BETWEEN_LOOKS_AT_MEMORY) return;
+    this.sinceLookAtMemory = 0;
+    const shortage = memoryShortage();
+    if (shortage) this.report(shortage, this.site.span);
   }
 
   /** A key for something under `base` that has no name; the first of them gets the same one in any design. */

@@ -9,6 +9,7 @@ import { BodyBuilder, FAILED_AS_EXPECTED } from "./body.js";
 import { Builder } from "./builder.js";
 import { Drivers } from "./drivers.js";
 import type { Design, Unit } from "./file-scope.js";
+import { Mentions } from "./mentions.js";
 import { overrideConstants, overrideOf, type Parameters, parseFlag } from "./overrides.js";
 import type { Environment, Scope } from "./scope.js";
 import { collectTests, expectedFailuresOf, settingsOf } from "./tests.js";
@@ -108,7 +109,7 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     return { kind: "inject", fault, start: fault.start, end: fault.end };
   });
 
-  const body = new BodyBuilder(evaluator, expectedFailures, [...allTrees(design.root), injected]);
+  const body = new BodyBuilder(evaluator, expectedFailures, new Mentions(allTrees(design.root), injected));
   let { builder, program } = context;
   try {
     bench.step(node, () => {

@@ -3,6 +3,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { plural } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
+import { requireListWithinLimits, sizeOf } from "../../values/size.js";
 import { describeType, fromBits, type Value } from "../../values/value.js";
 import { bitCount } from "../netlist.js";
 import type { Code } from "../program.js";
@@ -72,6 +73,10 @@ export class Unsized extends Entity {
     const bits = this.built.get(width) ?? this.build(width);
     this.built.set(width, bits);
     return bits;
+  }
+
+  readAs(signed: boolean): Unsized {
+    return new Unsized(this.naturalWidth, signed, (width) => this.at(width));
   }
 
   describe(): string {
@@ -225,7 +230,40 @@ export function mismatch(expected: string, found: Meaning, span?: Span, hint?: s
   return new Problem("type", `expected ${expected}, found ${describe(found)}`, span, hint);
 }
 
+interface Extent {
+  readonly size: number;
+  readonly depth: number;
+}
+
+/** Lists do not change during elaboration, so all but the smallest are measured once. */
+const extents = new WeakMap<readonly Meaning[], Extent>();
+const SMALL_LIST = 32;
+
+function measure(elements: readonly Meaning[]): Extent {
+  const known = extents.get(elements);
+  if (known) return known;
+  const extent = { size: 0, depth: 1 };
+  for (const element of elements) {
+    const inner = Array.isArray(element) ? element : element instanceof Group ? element.elements : undefined;
+    if (inner) extent.depth = Math.max(extent.depth, measure(inner).depth + 1);
+    extent.size += weightOf(element);
+  }
+  if (extent.size > SMALL_LIST || extent.depth > 2) extents.set(elements, extent);
+  return extent;
+}
+
+/** How many elements and bits it takes to go through all of a meaning. */
+export function weightOf(meaning: Meaning): number {
+  if (Array.isArray(meaning)) return measure(meaning).size || 1;
+  if (isConstant(meaning)) return sizeOf(meaning);
+  if (meaning instanceof Group) return measure(meaning.elements).size || 1;
+  if (meaning instanceof Nets) return bitCount(meaning.sizes) || 1;
+  return meaning instanceof Bus ? meaning.bits.length || 1 : 1;
+}
+
 export function listOf(elements: readonly Meaning[]): Meaning {
+  const { size, depth } = measure(elements);
+  requireListWithinLimits(size, depth);
   return elements.every(isConstant) ? (elements as Value[]) : new Group(elements);
 }
 

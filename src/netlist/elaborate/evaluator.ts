@@ -18,7 +18,17 @@ import { EDGES } from "../program.js";
 import { bindArguments, bindParameters } from "./arguments.js";
 import { beyondLimit } from "./builder.js";
 import type { Context } from "./context.js";
-import { describe, isConstant, listOf, type Meaning, mismatch, toConstant, Variable } from "./entities.js";
+import {
+  describe,
+  Group,
+  isConstant,
+  listOf,
+  type Meaning,
+  mismatch,
+  toConstant,
+  Variable,
+  weightOf,
+} from "./entities.js";
 import type { Found } from "./file-scope.js";
 import * as builtIn from "./functions.js";
 import { fileOf, type Resolver } from "./resolver.js";
@@ -32,6 +42,9 @@ export interface Steps {
   /** What names declared in that iteration are indexed by: the value if it is an integer, else the position. */
   indexAt(at: number): number;
 }
+
+/** An operation on a list or a long integer counts as one call for this many elements. */
+const ELEMENTS_PER_STEP = 8;
 
 const ELSEWHERE: [readonly string[], string][] = [
   [[...builtIn.STATE_CELLS, ...builtIn.GATE_FUNCTIONS], "is a cell: give it a wire, and read that"],
@@ -74,7 +87,7 @@ export abstract class Evaluator {
         case "unary": {
           const operand = this.evaluate(node.operand, environment);
           return isConstant(operand)
-            ? applyOperation(builtIn.UNARY_OPERATIONS[node.operator], [operand])
+            ? this.fold(builtIn.UNARY_OPERATIONS[node.operator], [operand])
             : this.unary(node, operand);
         }
         case "binary":
@@ -115,7 +128,8 @@ export abstract class Evaluator {
     return this.requireConstant(this.evaluate(node, environment), node);
   }
 
-  protected requireConstant(meaning: Meaning, node: ast.Expression): Value {
+  requireConstant(meaning: Meaning, node: ast.Expression): Value {
+    if (meaning instanceof Group) return meaning.elements.map((element) => this.requireConstant(element, node));
     const value = toConstant(meaning);
     if (value === undefined) throw new Problem("not-constant", `expected a constant, found ${describe(meaning)}`, node);
     return value;
@@ -146,6 +160,18 @@ export abstract class Evaluator {
   parameter(node: ast.Expression, environment: Environment): Meaning {
     const meaning = this.evaluate(node, environment);
     return meaning instanceof Variable ? meaning : this.requireConstant(meaning, node);
+  }
+
+  private fold(operation: OperationName, args: readonly Value[]): Value {
+    if (operation !== "len") for (const arg of args) this.payFor(arg);
+    const result = applyOperation(operation, args);
+    this.payFor(result);
+    return result;
+  }
+
+  private payFor(meaning: Meaning): void {
+    const weight = typeof meaning === "number" ? 1 : weightOf(meaning);
+    if (weight >= ELEMENTS_PER_STEP) this.context.spend(weight / ELEMENTS_PER_STEP);
   }
 
   private levelOf(value: Value, node: ast.Expression): number {
@@ -179,7 +205,7 @@ export abstract class Evaluator {
     if ((operator === "&&" && left === 0) || (operator === "||" && left === 1)) return left;
     const right = this.evaluate(node.right, environment);
     if (!isConstant(right)) return this.binary(node, left, () => right);
-    const result = applyOperation(builtIn.BINARY_OPERATIONS[operator], [left, right]);
+    const result = this.fold(builtIn.BINARY_OPERATIONS[operator], [left, right]);
     if (operator === "/" || operator === "*") this.noteDivision(node, left, right, result);
     return result;
   }
@@ -216,7 +242,9 @@ export abstract class Evaluator {
 
   protected slice(node: ast.Slice, base: Meaning, environment: Environment): Meaning {
     const [high, low] = [node.high, node.low].map((end) => this.convert(end, environment, asIndex));
-    return selectSlice(base, high, low, this.resolver);
+    const part = selectSlice(base, high, low, this.resolver);
+    if (isConstant(part)) this.payFor(part);
+    return part;
   }
 
   protected constantIndex(base: Meaning, index: Value): Meaning {
@@ -228,6 +256,7 @@ export abstract class Evaluator {
       const list = this.evaluate(iteration.from, environment);
       const elements = elementsOf(list, this.resolver);
       if (!elements) throw mismatch("a list or a range such as `0..N`", list, iteration.from);
+      this.context.addWork(elements.length);
       const byValue = elements.every((each) => typeof each === "number") && new Set(elements).size === elements.length;
       return {
         count: elements.length,
@@ -303,7 +332,7 @@ export abstract class Evaluator {
       return value ? this.evaluate(value, environment) : (defaults[at] as Value);
     });
     const args = [...leading, ...this.each(rest, environment)];
-    if (args.every(isConstant)) return applyOperation(operation, args);
+    if (args.every(isConstant)) return this.fold(operation, args);
     return (operation === "len" ? lengthOf(args[0], this.resolver) : undefined) ?? this.operate(node, operation, args);
   }
 }

@@ -10,6 +10,7 @@ import { netName } from "../names.js";
 import { holdsState, type Netlist } from "../netlist.js";
 import { type Code, type Fault, type FaultKind, forEachSignal, type Place } from "../program.js";
 import { bindArguments, signature } from "./arguments.js";
+import { requireCodeWithinLimits } from "./code-limits.js";
 import { BundleOf, type Meaning } from "./entities.js";
 import { FAULTS } from "./functions.js";
 import type { SizedPlace } from "./places.js";
@@ -98,7 +99,10 @@ export class Faults {
     const { evaluator } = this;
     return (
       node &&
-      evaluator.context.program.conditions.push({ code: evaluator.condition(node, environment), span: node }) - 1
+      evaluator.context.program.conditions.push({
+        code: requireCodeWithinLimits(evaluator.condition(node, environment)),
+        span: node,
+      }) - 1
     );
   }
 

@@ -32,9 +32,21 @@ export function duplicate(name: ast.Name, first: ast.Name, hint?: string): Probl
   return new Problem("duplicate", `\`${name.name}\` is defined twice`, later, remark, hint);
 }
 
+function firstRepeat(nodes: readonly { readonly name: ast.Name }[]): Problem | undefined {
+  const seen = new Map<string, ast.Name>();
+  for (const { name } of nodes) {
+    const first = seen.get(name.name);
+    if (first) return duplicate(name, first);
+    seen.set(name.name, name);
+  }
+  return undefined;
+}
+
 /** The declarations that a file sees: its own, then those of its imports, then those of theirs. */
 export class FileScope {
   readonly constants = new Map<ast.Definition, unknown>();
+  /** What stands in place of the values of constants. */
+  readonly overrides = new Map<ast.Definition, ast.Expression>();
   private readonly own: { [Space in keyof Namespaces]: Map<string, Namespaces[Space]> } = {
     const: new Map(),
     fn: new Map(),
@@ -57,6 +69,9 @@ export class FileScope {
 
   private declare(node: ast.Declaration, problems: ProblemList): void {
     if (node.kind === "import" || node.kind === "test" || node.kind === "for") return;
+    const lists =
+      node.kind === "bundle" ? [node.parameters, node.members] : node.kind === "fn" ? [node.parameters] : [];
+    for (const repeat of lists.map(firstRepeat)) if (repeat) problems.add(repeat);
     const names: Map<string, { name: ast.Name }> =
       this.own[node.kind === "fn" || node.kind === "const" ? node.kind : "type"];
     const first = names.get(node.name.name);

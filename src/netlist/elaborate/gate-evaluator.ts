@@ -8,7 +8,7 @@ import { asIndex, isInteger } from "../../values/value.js";
 import { bindArguments } from "./arguments.js";
 import { beyondLimit } from "./builder.js";
 import { CellCalls } from "./cell-calls.js";
-import { Bus, describe, isConstant, type Meaning, mismatch, PendingCell, toConstant } from "./entities.js";
+import { Bus, describe, isConstant, type Meaning, mismatch, PendingCell, toConstant, weightOf } from "./entities.js";
 import { Evaluator } from "./evaluator.js";
 import { SIGNATURES } from "./functions.js";
 import { type Operand, Operators } from "./operators.js";
@@ -16,6 +16,8 @@ import type { Environment } from "./scope.js";
 import { elementsOf, optionsOf } from "./selection.js";
 import { isElastic, Shapes, widthProblem } from "./shapes.js";
 import * as words from "./words.js";
+
+const ADDER_BITS_PER_COUNTED_BIT = 4;
 
 /** Evaluates constants, and turns expressions over nets into logic. */
 export class GateEvaluator extends Evaluator {
@@ -72,13 +74,17 @@ export class GateEvaluator extends Evaluator {
   }
 
   concatenate(node: ast.Sequence, parts: readonly Meaning[], environment: Environment): Meaning {
+    let width = 0;
     const bits = parts.map((part, at) => {
       const element = node.elements[at];
-      if (!isElastic(part)) return this.shapes.bits(part, element);
-      return this.shapes.fit(part, this.widthInConcatenation(part, element, environment), element);
+      const own = isElastic(part)
+        ? this.shapes.fit(part, this.widthInConcatenation(part, element, environment), element)
+        : this.shapes.bits(part, element);
+      width += own.length;
+      if (width > LIMITS.width) throw beyondLimit(LIMITS.width, "bits in one bus");
+      return own;
     });
-    if (bits.reduce((sum, part) => sum + part.length, 0) > LIMITS.width)
-      throw beyondLimit(LIMITS.width, "bits in one bus");
+    this.context.addWork(width);
     return new Bus(bits.reverse().flat());
   }
 
@@ -101,8 +107,10 @@ export class GateEvaluator extends Evaluator {
       case "any":
         return new Bus([logic[operation](this.shapes.flatten(args[0], argument))]);
       case "parity":
+        this.context.spendBits(weightOf(args[0]));
         return new Bus([words.parity(logic, this.shapes.flatten(args[0], argument))]);
       case "ones":
+        this.context.spendBits(weightOf(args[0]) * ADDER_BITS_PER_COUNTED_BIT);
         return new Bus(words.countOnes(logic, this.shapes.flatten(args[0], argument)));
       case "metastable":
         return new Bus(this.shapes.bits(args[0], argument).map((bit) => logic.apply(IS_METASTABLE, [bit])));
@@ -160,6 +168,7 @@ export class GateEvaluator extends Evaluator {
     const width = this.convert(node, environment, asIndex);
     if (width < 0) throw new Problem("range", "a width cannot be negative", node);
     if (width > LIMITS.width) throw beyondLimit(LIMITS.width, "bits in one bus", node);
+    this.context.addWork(width);
     return width;
   }
 }

@@ -101,7 +101,8 @@ export class LogicBuilder {
   apply(primitive: Primitive, args: Bit[]): Logic {
     const inputs = this.narrow(args, MAX_TABLE_PINS);
     const table = this.compose(primitive, args, inputs, 0);
-    return table < BUFFER_TABLE ? CONSTANTS[table] : { inputs, table };
+    // The copy has no spare capacity, which would be most of the memory that a wide bus takes.
+    return table < BUFFER_TABLE ? CONSTANTS[table] : { inputs: inputs.slice(), table };
   }
 
   /** The table of a gate that also reads its own net. The first `dataCount` arguments are data. */

@@ -55,14 +55,21 @@ export class Operators {
           ([a, b]) => words.add(logic, a, b),
           (widest) => widest + 1,
         );
-      case "-":
-        return this.combine(both, "extend", ([a, b]) => words.subtract(logic, a, b));
+      case "-": {
+        const difference = this.combine(
+          both,
+          "extend",
+          ([a, b]) => words.subtract(logic, a, b),
+          (widest) => widest + 1,
+        );
+        return difference instanceof Bus ? difference : difference.readAs(true);
+      }
       case "*":
         return this.combine(
           both,
           "extend",
           ([a, b]) => words.multiply(logic, a, b),
-          (widest) => 2 * widest,
+          () => naturalWidth(left.meaning) + naturalWidth(right.meaning),
         );
       case "/":
       case "%":
@@ -99,8 +106,12 @@ export class Operators {
       );
       const fitted = (bits: number): Word[] =>
         operands.map(({ meaning, node }) => this.shapes.fit(meaning, bits, node));
-      return new Unsized(grow(widest), signed, (bits) => build(fitted(bits), signed));
+      return new Unsized(grow(widest), signed, (bits) => {
+        this.payFor(operands, bits);
+        return build(fitted(bits), signed);
+      });
     }
+    this.payFor(operands, width);
     const signed = operands.some(({ meaning }) => meaning instanceof Bus && meaning.signed);
     const aligned = operands.map(({ meaning, node }, at): Word => {
       const word = own[at] ?? this.shapes.fit(meaning, width, node);
@@ -112,6 +123,10 @@ export class Operators {
     return new Bus(build(aligned, signed), signed);
   }
 
+  private payFor(operands: readonly Operand[], width: number): void {
+    this.resolver.context.spendBits(width * Math.max(1, operands.length - 1));
+  }
+
   private settled(result: Bus | Unsized): Word {
     return result instanceof Bus ? result.bits : result.at(result.naturalWidth);
   }
@@ -121,7 +136,7 @@ export class Operators {
     const buses = operands.filter(({ meaning }) => !isElastic(meaning));
     if (buses.length === 0) return;
     const signed = buses.some(({ meaning }) => isSigned(meaning));
-    const width = Math.max(...buses.map(({ meaning, node }) => this.shapes.bits(meaning, node).length));
+    const width = buses.reduce((most, { meaning, node }) => Math.max(most, this.shapes.bits(meaning, node).length), 0);
     for (const { meaning, node } of operands) {
       if (!isInteger(meaning) || (signed ? meaning <= 0 || bitLength(meaning) < width : meaning >= 0)) continue;
       const hint = signed ? "widen the bus with `sext`" : "mark the bus with `signed(x)`";
@@ -146,10 +161,10 @@ export class Operators {
   }
 
   /** For operators whose low bits depend on high ones: integers are worked on whole, and cut to size afterwards. */
-  private onWhole(operand: Operand, build: (word: Word, signed: boolean) => Word): Meaning {
+  private onWhole(operand: Operand, build: (word: Word, signed: boolean) => Word, least = 1): Bus | Unsized {
     const { meaning, node } = operand;
     if (!isElastic(meaning)) return this.combine([operand], "equal", ([word], signed) => build(word, signed));
-    const natural = naturalWidth(meaning);
+    const natural = Math.max(naturalWidth(meaning), least);
     const signed = isSigned(meaning);
     return new Unsized(natural, signed, (width) =>
       build(this.shapes.fit(meaning, Math.max(width, natural), node), signed).slice(0, width),
@@ -166,6 +181,7 @@ export class Operators {
     return this.onWhole(
       left,
       (word, signed) => words.divide(this.logic, word, divisor, signed)[operator === "/" ? "quotient" : "remainder"],
+      operator === "%" && isSigned(left.meaning) ? bitLength(divisor) + 1 : 1,
     );
   }
 
@@ -174,10 +190,12 @@ export class Operators {
     const places = constant === undefined ? undefined : asIndex(constant);
     if (places !== undefined && places < 0) throw new Problem("range", "a shift cannot be negative", right.node);
     const distance = places === undefined ? this.shapes.bits(right.meaning, right.node) : [];
-    const build = (word: Word, signed: boolean): Word =>
-      places === undefined
+    const build = (word: Word, signed: boolean): Word => {
+      this.resolver.context.spendBits(word.length * distance.length);
+      return places === undefined
         ? words.shift(this.logic, word, distance, direction, signed)
         : words.shiftBy(word, direction * Math.min(places, word.length), signed);
+    };
     if (direction < 0) return this.onWhole(left, build);
     const reach = Math.min(places ?? 2 ** distance.length - 1, WIDEST_SHIFT);
     return this.combine(
@@ -194,7 +212,7 @@ export class Operators {
       const negated = words.subtract(this.logic, words.constantWord(0, word.length), word);
       return words.chooseWord(this.logic, word[word.length - 1], negated, word);
     });
-    return result instanceof Bus ? new Bus(result.bits) : result;
+    return result instanceof Bus ? new Bus(result.bits) : result.readAs(false);
   }
 
   fold(operation: "min" | "max" | "sum", operands: readonly Operand[]): Meaning {
@@ -208,7 +226,9 @@ export class Operators {
         : words.chooseWord(this.logic, below, b, a);
     };
     const grow = (widest: number): number => widest + (operation === "sum" ? bitLength(operands.length) : 0);
-    return this.combine(operands, "extend", (all, signed) => all.reduce((a, b) => step(a, b, signed)), grow);
+    const result = this.combine(operands, "extend", (all, signed) => all.reduce((a, b) => step(a, b, signed)), grow);
+    if (result instanceof Bus || operation === "sum") return result;
+    return this.onWhole({ meaning: result, node: operands[0].node }, (word) => word);
   }
 
   /** Applies a selection to buses, or row by row to arrays. */

@@ -12,25 +12,27 @@ export function parseFlag(bench: Workbench, flag: string, text: string): ast.Exp
   return parseExpression(addSource(bench.sources, flag, text), bench.problems);
 }
 
-/** The value given for a name, if any. A bare word stands for a string where the default is one: shells eat quotes. */
-export function overrideOf(
-  bench: Workbench,
-  parameters: Parameters,
-  node: ast.Parameter | ast.Definition,
-): Value | undefined {
-  const { name } = node.name;
-  if (!Object.hasOwn(parameters, name)) return undefined;
-  const text = String(parameters[name]);
+/** A bare word stands for a string where the default is one: shells eat quotes. */
+function parseOverride(bench: Workbench, given: string | number, node: ast.Parameter | ast.Definition): ast.Expression {
+  const text = String(given);
   const wantsString = node.value?.kind === "literal" && typeof node.value.value === "string";
-  if (wantsString && !text.startsWith('"')) return text;
-  const expression = parseFlag(bench, `-P ${name}`, text);
+  if (wantsString && !text.startsWith('"')) return { kind: "literal", value: text, start: node.start, end: node.end };
+  return parseFlag(bench, `-P ${node.name.name}`, text);
+}
+
+/** The value given for a parameter, if any. */
+export function overrideOf(bench: Workbench, parameters: Parameters, node: ast.Parameter): Value | undefined {
+  if (!Object.hasOwn(parameters, node.name.name)) return undefined;
+  const expression = parseOverride(bench, parameters[node.name.name], node);
   return bench.step(expression, () => bench.evaluator.constant(expression, bench.file));
 }
 
 /** Replaces the file's own constants. */
 export function overrideConstants(bench: Workbench, parameters: Parameters): void {
+  const { file } = bench;
   for (const name of Object.keys(parameters)) {
-    const node = bench.file.ownConstant(name);
-    if (node) bench.file.constants.set(node, [overrideOf(bench, parameters, node)]);
+    const node = file.ownConstant(name);
+    if (node) file.overrides.set(node, parseOverride(bench, parameters[name], node));
   }
+  for (const node of file.overrides.keys()) bench.step(node, () => bench.resolver.fileConstant({ node, file }));
 }

@@ -19,7 +19,7 @@ import {
   type Process,
 } from "../program.js";
 import { bindArguments, signature } from "./arguments.js";
-import { ALREADY_REPORTED } from "./context.js";
+import { requireActionWithinLimits } from "./code-limits.js";
 import { Choice, Computed, isConstant, type Meaning, mismatch, Nets, Variable } from "./entities.js";
 import type { Faults } from "./faults.js";
 import { duplicate } from "./file-scope.js";
@@ -65,6 +65,7 @@ export class ProcessBuilder {
     }
     this.draws ||= calls.drawSites > drawSites;
     const { instructions, kind, scope } = this;
+    context.addStatement();
     context.program.processes.push({
       kind,
       instructions,
@@ -85,6 +86,8 @@ export class ProcessBuilder {
   }
 
   private emit(action: Action, span: Span): number {
+    this.evaluator.context.addStatement();
+    requireActionWithinLimits(action);
     return this.instructions.push({ ...action, span: { start: span.start, end: span.end } }) - 1;
   }
 
@@ -103,21 +106,28 @@ export class ProcessBuilder {
     let environment = outer;
     const declared = new Map<string, ast.Name>();
     for (const statement of statements) {
-      try {
-        if (isDefinition(statement)) {
-          const { name } = statement;
-          const first = declared.get(name.name);
-          if (first) throw duplicate(name, first);
-          declared.set(name.name, name);
-          environment = new Binding(name, this.define(statement, environment), environment);
-        } else {
-          this.statement(statement, environment);
-        }
-      } catch (thrown) {
-        this.evaluator.context.report(thrown, statement);
-        // Without the name, all that follows would only add errors.
-        if (isDefinition(statement)) throw ALREADY_REPORTED;
+      if (!isDefinition(statement)) {
+        this.attempt(statement, () => this.statement(statement, environment));
+        continue;
       }
+      const { name } = statement;
+      const meaning = this.attempt(statement, () => {
+        const first = declared.get(name.name);
+        if (first) throw duplicate(name, first);
+        declared.set(name.name, name);
+        return this.define(statement, environment);
+      });
+      environment = new Binding(name, meaning, environment);
+    }
+  }
+
+  /** Reports a mistake, so that the statements after it are looked at too. */
+  private attempt<Result>(span: Span, compile: () => Result): Result | undefined {
+    try {
+      return compile();
+    } catch (thrown) {
+      this.evaluator.context.report(thrown, span);
+      return undefined;
     }
   }
 
@@ -134,8 +144,11 @@ export class ProcessBuilder {
     if (node.kind === "if") {
       this.branch(node, environment);
     } else if (node.kind === "while") {
-      const condition = node.condition ? this.evaluator.condition(node.condition, environment) : constantCode(1);
-      this.loop(condition, node, () => this.block(node.body, environment));
+      const condition = this.attempt(
+        node,
+        () => node.condition && this.evaluator.condition(node.condition, environment),
+      );
+      this.loop(condition ?? constantCode(1), node, () => this.block(node.body, environment));
     } else if (node.kind === "for") {
       this.countedLoop(node, environment);
     } else if (node.kind === "break") {

@@ -5,6 +5,7 @@ import { doesNotFit, fitsWidth, outOfRange, requireSliceOrder } from "../../valu
 import { applyOperation, type OperationName } from "../../values/operations.js";
 import { asIndex, asLevel, isInteger, type Value } from "../../values/value.js";
 import { applyCode, type Code, constantCode, walkCode } from "../program.js";
+import { requireCodeWithinLimits } from "./code-limits.js";
 import { Choice, Computed, isConstant, type Meaning, mismatch, toConstant, Variable } from "./entities.js";
 import { Evaluator } from "./evaluator.js";
 import type { Found } from "./file-scope.js";
@@ -171,20 +172,21 @@ export class ProcessEvaluator extends Evaluator {
     return this.apply(operation, aligned, staysWithin ? width : undefined);
   }
 
-  private either(condition: Code, whenTrue: Computed, whenFalse: Computed): Computed {
-    const width = whenTrue.width ?? whenFalse.width;
+  /** The arm after the first condition that holds, or else the last arm. */
+  private choose(conditions: readonly Code[], arms: readonly Computed[]): Computed {
+    const width = arms.find((arm) => arm.width !== undefined)?.width;
     const hasWidth = ({ code, width: own }: Computed): boolean =>
       own === width ||
       code.op === "unmatched" ||
       (code.op === "constant" && isInteger(code.value) && code.value >= 0 && fitsWidth(code.value, width ?? 0));
-    const code: Code = { op: "choose", args: [condition, whenTrue.code, whenFalse.code] };
-    return new Computed(code, hasWidth(whenTrue) && hasWidth(whenFalse) ? width : undefined);
+    const args = arms.flatMap(({ code }, at) => (at < conditions.length ? [conditions[at], code] : [code]));
+    return new Computed({ op: "choose", args }, arms.every(hasWidth) ? width : undefined);
   }
 
   protected conditional(node: ast.Conditional, condition: Meaning, environment: Environment): Meaning {
     const { code } = this.oneBit(condition, node.condition);
     return this.guarded(() =>
-      this.either(code, this.value(node.whenTrue, environment), this.value(node.whenFalse, environment)),
+      this.choose([code], [this.value(node.whenTrue, environment), this.value(node.whenFalse, environment)]),
     );
   }
 
@@ -196,16 +198,14 @@ export class ProcessEvaluator extends Evaluator {
   }
 
   protected match(node: ast.Match, subject: Meaning, environment: Environment): Meaning {
-    const arms = (local: Computed): Computed =>
-      node.arms.reduceRight(
-        (rest: Computed, { pattern, value }) => {
-          const result = this.value(value, environment);
-          return pattern
-            ? this.either(this.apply("equal", [local, this.value(pattern, environment)]).code, result, rest)
-            : result;
-        },
-        new Computed({ op: "unmatched", args: [local.code] }),
+    const arms = (local: Computed): Computed => {
+      const conditions = node.arms.flatMap(({ pattern }) =>
+        pattern ? [this.apply("equal", [local, this.value(pattern, environment)]).code] : [],
       );
+      const values = node.arms.map(({ value }) => this.value(value, environment));
+      if (values.length === conditions.length) values.push(new Computed({ op: "unmatched", args: [local.code] }));
+      return this.choose(conditions, values);
+    };
     return this.named(this.places.computed(subject, node.subject), (local) => this.guarded(() => arms(local)));
   }
 
@@ -305,7 +305,7 @@ export class ProcessEvaluator extends Evaluator {
     if (meaning instanceof Computed) return meaning.code.op !== "local" && meaning.code.op !== "variable";
     let hasEffect = false;
     for (let at = meaning; at instanceof Choice; at = at.options.find((option) => option !== undefined)) {
-      walkCode(at.index, this.context.program.functions, ({ op }) => {
+      walkCode(requireCodeWithinLimits(at.index), this.context.program.functions, ({ op }) => {
         hasEffect ||= op === "random" || op === "uniform" || op === "pop";
       });
     }
@@ -343,7 +343,10 @@ export class ProcessEvaluator extends Evaluator {
       const ids = values.map(() => this.locals++);
       const locals = values.map((value, at) => value && new Computed({ op: "local", id: ids[at] }, value.width));
       const parameters = ids.filter((_, at) => values[at]);
-      functions[callee] = { parameters, body: this.places.computed(super.expand(fn, locals), body).code };
+      functions[callee] = {
+        parameters,
+        body: requireCodeWithinLimits(this.places.computed(super.expand(fn, locals), body).code),
+      };
     }
     return new Computed({ op: "call", callee, args: values.flatMap((value) => (value ? [value.code] : [])) });
   }

@@ -3,20 +3,21 @@ import { LIMITS } from "../../diagnostics/limits.js";
 import { didYouMean } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import { indexKey, nameKey } from "../../values/random.js";
-import { asIndex, briefValue, copyValue } from "../../values/value.js";
+import { asIndex, briefValue } from "../../values/value.js";
 import { indexSuffix } from "../names.js";
 import { bitCount } from "../netlist.js";
 import { bindParameters } from "./arguments.js";
 import { Block, type Candidate, type Declarer, type Guard } from "./block.js";
 import { beyondLimit } from "./builder.js";
 import { ALREADY_REPORTED, type Context } from "./context.js";
-import { BundleOf, Family, Group, InstanceOf, type Meaning, Nets, Variable } from "./entities.js";
+import { BundleOf, Family, Group, InstanceOf, type Meaning, Nets, Variable, weightOf } from "./entities.js";
 import type { Evaluator, Steps } from "./evaluator.js";
 import { duplicate, FileScope, type Found } from "./file-scope.js";
 import { Binding, type Environment, type Owner, Scope } from "./scope.js";
 
 const IN_PROGRESS = Symbol("in progress");
 const FAILED = Symbol("failed");
+const FORGOTTEN = Symbol("forgotten");
 const SCALAR: readonly number[] = [];
 
 interface Loop {
@@ -37,6 +38,13 @@ function blockOf(template: Template): Block {
   return block;
 }
 
+function checkMembers({ members }: ast.Bundle): void {
+  for (const member of members) {
+    const clause = member.value ?? member.delay ?? member.init;
+    if (clause) throw new Problem("misplaced", "a member of a bundle takes no value, delay or `init`", clause);
+  }
+}
+
 export function fileOf(environment: Environment): FileScope {
   let at = environment;
   while (!(at instanceof FileScope)) at = at.parent;
@@ -50,15 +58,17 @@ export class Resolver {
   private readonly families = new WeakMap<Scope, Map<string, Family>>();
   private recursiveInstances = 0;
   private retainedIterations = 0;
+  private storedElements = 0;
 
-  constructor(private readonly context: Context) {}
+  constructor(readonly context: Context) {}
 
   lookup(name: ast.Name, environment: Environment): Meaning {
     let at = environment;
     for (; !(at instanceof FileScope); at = at.parent) {
-      const found =
-        at instanceof Binding ? (at.name.name === name.name ? at.meaning : undefined) : this.declaredIn(at, name);
+      if (at instanceof Binding && at.name.name !== name.name) continue;
+      const found = at instanceof Binding ? at.meaning : this.declaredIn(at, name);
       if (found !== undefined) return found;
+      if (at instanceof Binding) throw ALREADY_REPORTED;
     }
     const constant = at.find("const", name);
     if (constant) return this.fileConstant(constant);
@@ -112,6 +122,13 @@ export class Resolver {
     const hasPath = node.kind === "wire" || node.kind === "instance";
     if (hasPath && scope.owner.body.contested.has(name.name)) this.claimPath(scope, name);
     return this.force(scope, node, slot);
+  }
+
+  /** Lets go of an instance that is built, and that nothing refers to. */
+  forget(scope: Scope, instance: InstanceOf, name: ast.Name): void {
+    for (let candidate = scope.block.candidates.get(name.name); candidate; candidate = candidate.next) {
+      if (scope.slots[candidate.slot] === instance) scope.slots[candidate.slot] = FORGOTTEN;
+    }
   }
 
   /** Two loops may declare the same name only under different indices, or two things would have one path. */
@@ -193,10 +210,13 @@ export class Resolver {
         );
       case "const":
         return this.evaluator.constant(node.value, scope);
-      case "var":
-        return new Variable(
-          this.context.program.variables.push(copyValue(this.evaluator.constant(node.value, scope))) - 1,
-        );
+      case "var": {
+        const value = this.evaluator.constant(node.value, scope);
+        this.storedElements += weightOf(value);
+        if (this.storedElements > LIMITS.storedElements)
+          throw beyondLimit(LIMITS.storedElements, "elements in variables");
+        return new Variable(this.context.program.variables.push(value) - 1);
+      }
       case "wire":
         return this.wire(node, node.name.name + scope.indices, scope, node.name, 0);
       case "instance":
@@ -207,7 +227,8 @@ export class Resolver {
   fileConstant({ node, file }: Found<ast.Definition>): Meaning {
     const slots = (file.constants.get(node) ?? []) as unknown[];
     file.constants.set(node, slots);
-    return this.once(slots, 0, undefined, node.name, node.name.name, () => this.evaluator.constant(node.value, file));
+    const value = file.overrides.get(node) ?? node.value;
+    return this.once(slots, 0, undefined, node.name, node.name.name, () => this.evaluator.constant(value, file));
   }
 
   private allocate(node: ast.Wire, path: string, sizes: readonly number[], scope: number, root: ast.Name): Nets {
@@ -229,7 +250,8 @@ export class Resolver {
     if (depth > LIMITS.nesting) throw beyondLimit(LIMITS.nesting, "bundles inside each other", node.bundle);
     const { node: type, file } = this.template(node.bundle, scope, "bundle");
     const inner = this.open(type, file, this.parameterValues(node.bundle, type, scope), scope.owner, scope.key);
-    this.checkMembers(type);
+    checkMembers(type);
+    for (const parameter of type.parameters) this.declare(inner, parameter);
     const build = (axis: number, offset: number): Meaning => {
       if (axis < sizes.length) {
         return new Group(Array.from({ length: sizes[axis] }, (_, at) => build(axis + 1, offset * sizes[axis] + at)));
@@ -242,15 +264,6 @@ export class Resolver {
     };
     this.context.spend(bitCount(sizes) * (type.members.length + 1), node);
     return build(0, 0);
-  }
-
-  private checkMembers({ members }: ast.Bundle): void {
-    for (const member of members) {
-      const first = members.find(({ name }) => name.name === member.name.name) as ast.Wire;
-      if (first !== member) throw duplicate(member.name, first.name);
-      const clause = member.value ?? member.delay ?? member.init;
-      if (clause) throw new Problem("misplaced", "a member of a bundle takes no value, delay or `init`", clause);
-    }
   }
 
   private template<Kind extends "module" | "bundle">(

@@ -10,7 +10,8 @@ export type Environment = Scope | Binding | FileScope;
 export class Binding {
   constructor(
     readonly name: ast.Name,
-    readonly meaning: Meaning,
+    /** Undefined if its definition has a mistake. */
+    readonly meaning: Meaning | undefined,
     readonly parent: Environment,
   ) {}
 }

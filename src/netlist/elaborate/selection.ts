@@ -1,4 +1,5 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { LIMITS } from "../../diagnostics/limits.js";
 import { didYouMean, suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import { element, outOfRange, requireSliceOrder, slice } from "../../values/bitwise.js";
@@ -98,11 +99,19 @@ export function optionsOf(whole: Meaning, resolver: Resolver): readonly (Meaning
   if (base instanceof Group) return base.elements;
   if (base instanceof Family) {
     const options: (Meaning | undefined)[] = [];
-    for (const index of base.iterations.keys()) if (index >= 0) options[index] = resolver.memberOf(base, index);
+    for (const index of base.iterations.keys()) {
+      if (index < 0 || index > LIMITS.width) {
+        const message = `an index that is not constant cannot reach \`${base.name.name}[${index}]\``;
+        throw new Problem("range", message, undefined, `count its loop from 0`);
+      }
+      options[index] = resolver.memberOf(base, index);
+    }
     return options;
   }
   const length = base instanceof Nets ? (base.sizes[0] ?? 1) : base instanceof Bus ? base.bits.length : undefined;
-  return length === undefined ? undefined : Array.from({ length }, (_, at) => selectIndex(base, at, resolver));
+  if (length === undefined) return undefined;
+  resolver.context.addWork(length);
+  return Array.from({ length }, (_, at) => selectIndex(base, at, resolver));
 }
 
 /** The elements in order, without holes. */

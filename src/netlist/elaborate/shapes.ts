@@ -51,10 +51,15 @@ export function integerFits(value: Integer, width: number, node: ast.Expression)
 export class Shapes {
   constructor(private readonly resolver: Resolver) {}
 
+  private signalsOf(nets: Nets): number[] {
+    this.resolver.context.addWork(bitCount(nets.sizes));
+    return nets.signals();
+  }
+
   /** The bits of something that has a width of its own, or of a constant or logic at its natural width. */
   bits(meaning: Meaning, node: ast.Expression): readonly Bit[] {
     if (meaning instanceof Bus) return meaning.bits;
-    if (meaning instanceof Nets && meaning.sizes.length < 2) return meaning.signals();
+    if (meaning instanceof Nets && meaning.sizes.length < 2) return this.signalsOf(meaning);
     if (isElastic(meaning)) return this.fit(meaning, naturalWidth(meaning), node);
     if (isConstant(meaning) && isLevels(meaning)) return meaning.bits.map((level) => CONSTANTS[level]);
     const isList = Array.isArray(meaning) || meaning instanceof Group || meaning instanceof Family;
@@ -68,7 +73,7 @@ export class Shapes {
 
   /** The bits of every element, however deeply they are nested. */
   flatten(meaning: Meaning, node: ast.Expression): readonly Bit[] {
-    if (meaning instanceof Nets) return meaning.signals();
+    if (meaning instanceof Nets) return this.signalsOf(meaning);
     if (!(Array.isArray(meaning) || meaning instanceof Group || meaning instanceof Family))
       return this.fitOrOwn(meaning, 1, node);
     return (elementsOf(meaning, this.resolver) as Meaning[]).flatMap((element) => this.flatten(element, node));
@@ -86,6 +91,7 @@ export class Shapes {
     }
     if (isInteger(meaning) && !integerFits(meaning, width, node))
       throw new Problem("width", doesNotFit(meaning, width), node);
+    this.resolver.context.addWork(width);
     return toBits(meaning as Integer, width).map((level) => CONSTANTS[level]);
   }
 
@@ -138,7 +144,7 @@ export class Shapes {
 
   /** The signals of something that can be driven. */
   signals(meaning: Meaning, node: ast.Expression): readonly number[] {
-    if (meaning instanceof Nets) return meaning.signals();
+    if (meaning instanceof Nets) return this.signalsOf(meaning);
     const mayBeNets = meaning instanceof Bus || meaning instanceof Group || meaning instanceof Family;
     const bits = mayBeNets ? this.fitShape(meaning, this.sizesOf(meaning, node), node) : undefined;
     if (bits?.every((bit) => typeof bit === "number")) return bits;

@@ -2,7 +2,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
-import { asString, formatValue, isQuantity, type Value } from "../../values/value.js";
+import { asString, formatValue, isQuantity } from "../../values/value.js";
 import { SETTING_NAMES, type Settings, settingComplaint } from "../settings.js";
 import { beyondLimit } from "./builder.js";
 import type { Evaluator } from "./evaluator.js";
@@ -42,10 +42,10 @@ export function collectTests(bench: Workbench): TestCase[] {
           return values;
         });
         for (let at = 0; at < steps.count; at++) {
-          const value = steps.valueAt(at);
+          const value = bench.step(node, () => evaluator.requireConstant(steps.valueAt(at), node.iteration.from));
           visit(node.body, new Binding(variable, value, environment), [
             ...labels,
-            `${variable.name}=${formatValue(value as Value)}`,
+            `${variable.name}=${formatValue(value)}`,
           ]);
         }
       } else if (labels.length > 0) {

@@ -1,0 +1,31 @@
+import { Problem } from "../diagnostics/diagnostic.js";
+import { LIMITS } from "../diagnostics/limits.js";
+import { groupDigits } from "../diagnostics/wording.js";
+import { isLevels, type Value } from "./value.js";
+
+const WORD = 2n ** 64n;
+
+export function requireListWithinLimits(size: number, depth: number): void {
+  if (size > LIMITS.listSize) {
+    const hint = "the elements of the lists and the bits of the buses inside it count too";
+    throw new Problem("limit", `this list has more than ${groupDigits(LIMITS.listSize)} elements`, undefined, hint);
+  }
+  if (depth > LIMITS.nesting) throw new Problem("limit", `lists are nested more than ${LIMITS.nesting} deep`);
+}
+
+/**
+ * How many elements a value counts for; a long integer counts for each 64 bits. A list beyond the limits is refused
+ * before it has been walked to its end, since `[a, a]` doubles the walk and takes no memory.
+ */
+export function sizeOf(value: Value, depth = 1): number {
+  if (typeof value === "bigint") return value < WORD && value > -WORD ? 1 : Math.ceil(value.toString(16).length / 16);
+  if (typeof value !== "object") return 1;
+  if (!Array.isArray(value)) return isLevels(value) ? value.bits.length : 1;
+  requireListWithinLimits(0, depth);
+  let size = 0;
+  for (const element of value) {
+    size += typeof element === "number" ? 1 : sizeOf(element, depth + 1);
+    if (size > LIMITS.listSize) requireListWithinLimits(size, depth);
+  }
+  return Math.max(1, size);
+}
