@@ -38,19 +38,29 @@ export interface VcdStream {
 
 const DEFAULT_MAX_ROUNDS = 100_000;
 
+function requireCount(name: string, count: number): void {
+  if (!(count >= 1 && Math.floor(count) === count))
+    throw plainError("usage", `\`${name}\` must be a whole number, 1 or more`);
+}
+
 /** One run of a netlist. All times are femtoseconds. */
 export class Simulation {
   private readonly kernel: Kernel;
   private readonly recorder?: Recorder;
   /** What a snapshot must agree in. */
   private readonly options: string;
+  /** Set during a step, and after one that threw: then the state may be that of half an instant. */
+  private unrest?: "running" | "broken";
 
   /** @internal */
   constructor(
     private readonly netlist: Netlist,
     options: SimulateOptions,
   ) {
+    if (!netlist?.gates) throw plainError("usage", "`simulate` takes the netlist that `elaborate` gives");
     const { settings, drawnWithSeed } = netlist;
+    const { maxRounds = DEFAULT_MAX_ROUNDS } = options;
+    requireCount("maxRounds", maxRounds);
     const chosen = {
       seed: options.seed ?? drawnWithSeed ?? settings.seed ?? DEFAULT_SEED,
       delays: options.delays ?? settings.delays ?? "random",
@@ -69,11 +79,7 @@ export class Simulation {
       );
     }
     this.options = JSON.stringify([chosen, options.watch]);
-    this.kernel = new Kernel(netlist, {
-      ...chosen,
-      maxRounds: options.maxRounds ?? DEFAULT_MAX_ROUNDS,
-      print: options.print,
-    });
+    this.kernel = new Kernel(netlist, { ...chosen, maxRounds, print: options.print });
     if (options.watch?.length === 0) return;
     const isRecorded = new Uint8Array(netlist.gates.count);
     for (const [signal, isSelected] of selectSignals(netlist, options.watch).entries()) {
@@ -89,6 +95,12 @@ export class Simulation {
 
   private levelOf(net: number): number {
     return this.kernel.nets.level(net << RECORD_SHIFT);
+  }
+
+  private requireRest(method: string): void {
+    if (this.unrest === "running") throw plainError("usage", `\`${method}\` cannot be called from inside a step`);
+    if (this.unrest === "broken")
+      throw plainError("usage", "this run was broken off by an error", "restore a snapshot, or start another");
   }
 
   get now(): number {
@@ -111,7 +123,17 @@ export class Simulation {
     const isTime = Number.isInteger(until) && until >= 0 && until <= LIMITS.time;
     if (!isTime && until !== Number.POSITIVE_INFINITY)
       throw plainError("usage", "`until` must be whole femtoseconds, from 0 to 2^53");
-    if (!kernel.run(until, instants)) return true;
+    requireCount("instants", instants);
+    this.requireRest("step");
+    this.unrest = "running";
+    try {
+      const isDone = kernel.run(until, instants);
+      this.unrest = undefined;
+      if (!isDone) return true;
+    } catch (thrown) {
+      this.unrest = "broken";
+      throw thrown;
+    }
     if (isTime && !kernel.hasEnded && until > this.now) kernel.queue.moveTo(until);
     return false;
   }
@@ -122,6 +144,7 @@ export class Simulation {
   }
 
   snapshot(): Snapshot {
+    this.requireRest("snapshot");
     const { now: time, netlist, options, kernel, recorder } = this;
     return { time, netlist, options, kernel: kernel.save(), trace: recorder && saveState(recorder) };
   }
@@ -129,13 +152,15 @@ export class Simulation {
   /** Goes back, or forward, to a snapshot of this or another run of the same netlist with the same options. */
   restore(snapshot: Snapshot): void {
     const { kernel, recorder } = this;
-    if (snapshot.netlist !== this.netlist || snapshot.options !== this.options) {
+    if (this.unrest !== "broken") this.requireRest("restore");
+    if (snapshot?.netlist !== this.netlist || snapshot.options !== this.options) {
       throw plainError("usage", "this snapshot is of another netlist, or of a run with other options");
     }
     if (kernel.tracers.some((tracer) => tracer !== recorder))
       throw plainError("usage", "close the VCD stream before restoring: it cannot go back");
     kernel.load(snapshot.kernel);
     if (recorder && snapshot.trace) loadState(recorder, snapshot.trace);
+    this.unrest = undefined;
   }
 
   /** The three views of the net with this path, such as `ring.q[2]`. */
@@ -152,6 +177,8 @@ export class Simulation {
 
   /** Streams the run from now on to `sink` as a VCD file, until the stream is closed. */
   writeVcd(sink: ByteSink, options: VcdOptions = {}): VcdStream {
+    if (typeof sink !== "function")
+      throw plainError("usage", "`writeVcd` takes a function", "as in `writeVcd((bytes) => writeSync(file, bytes))`");
     const { tracers } = this.kernel;
     const writer = new VcdWriter(this.netlist, (net) => this.levelOf(net), this.now, sink, options);
     tracers.push(writer);

@@ -27,8 +27,25 @@ export interface Figure {
   greatest: readonly [value: number, text: string];
 }
 
-/** What a run prints is held until its turn to be shown; `anet sim` with one seed streams it instead. */
 const MOST_PRINTED = 1000;
+
+/** Holds what a run prints until its turn to be shown; `anet sim` with one seed streams it instead. */
+export class Printout {
+  private readonly kept: string[] = [];
+  private omitted = 0;
+
+  constructor(private readonly seed: number) {}
+
+  add(text: string): void {
+    if (this.kept.length < MOST_PRINTED) this.kept.push(text);
+    else this.omitted++;
+  }
+
+  lines(): string[] {
+    const { kept, omitted, seed } = this;
+    return omitted > 0 ? [...kept, `(${omitted} more lines; \`anet sim --seed ${seed}\` shows them all)`] : kept;
+  }
+}
 
 export function emptyBatch(firstSeed: number): Batch {
   return { firstSeed, passed: 0, failed: [], unfinished: 0, examples: {}, figures: new Map() };
@@ -43,7 +60,7 @@ function addFigure({ figures }: Batch, name: string, added: Figure): void {
 }
 
 export function addRun(batch: Batch, run: Run): void {
-  const outcome = run.finished || run.status === "pass" ? run.status : "unfinished";
+  const outcome = run.finished ? run.status : "unfinished";
   batch.examples[outcome] ??= run;
   if (outcome === "pass") batch.passed++;
   else if (outcome === "fail") batch.failed.push(run.seed);
@@ -76,21 +93,18 @@ export async function runBatch(
   proceed: () => boolean,
 ): Promise<Batch> {
   const batch = emptyBatch(firstSeed);
+  let seed = firstSeed;
   try {
-    for (let seed = firstSeed; seed < firstSeed + count && proceed(); seed++) {
-      const printed: string[] = [];
-      let lines = 0;
-      const simulation = prepared.start(seed, (text) => {
-        if (lines++ < MOST_PRINTED) printed.push(text);
-      });
+    for (; seed < firstSeed + count && proceed(); seed++) {
+      const printed = new Printout(seed);
+      const simulation = prepared.start(seed, (text) => printed.add(text));
       const result = await runInSlices(simulation, prepared.job.until, proceed);
-      if (lines > MOST_PRINTED)
-        printed.push(`(${lines - MOST_PRINTED} more lines; \`anet sim --seed ${seed}\` shows them all)`);
-      addRun(batch, { ...result, printed });
+      addRun(batch, { ...result, printed: printed.lines() });
     }
   } catch (thrown) {
     if (!(thrown instanceof AnetError)) throw thrown;
-    batch.errors = thrown.diagnostics;
+    const hint = prepared.seedCount > 1 ? [{ message: `this happens with --seed ${seed}` }] : [];
+    batch.errors = thrown.diagnostics.map((error) => ({ ...error, notes: [...error.notes, ...hint] }));
   }
   return batch;
 }

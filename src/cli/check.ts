@@ -80,7 +80,12 @@ export function check(paths: readonly string[], flags: CheckFlags, log: Diagnost
     requireKnownParameters(param, names);
   }
   const checked: Checked[] = [];
-  const unchecked = suite.flatMap((each) => checkFile(each, flags, log, checked));
+  // Of several files, those that declare the chosen test or module are meant. If none does, each says so.
+  const declaring = suite.filter(
+    ({ contents: { tests, modules } }) =>
+      tests.some(({ name }) => name === flags.test) || modules.some(({ name }) => name === flags.top),
+  );
+  const unchecked = (declaring.length > 0 ? declaring : suite).flatMap((each) => checkFile(each, flags, log, checked));
   const errors = log.count("error");
   if (flags.json) {
     printJson({ status: errors > 0 ? "error" : "pass", checked, unchecked, diagnostics: log.all });

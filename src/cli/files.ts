@@ -1,11 +1,14 @@
 import {
   closeSync,
   constants,
+  existsSync,
   fstatSync,
   ftruncateSync,
   openSync,
   readdirSync,
+  readSync,
   realpathSync,
+  rmSync,
   statSync,
   writeSync,
 } from "node:fs";
@@ -21,17 +24,25 @@ function isFolder(path: string): boolean {
   }
 }
 
+/** Where a path leads. If that is nowhere, using it will say what is wrong. */
+function identityOf(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path;
+  }
+}
+
+function hasSourceName(path: string): boolean {
+  return path.toLowerCase().endsWith(".anet");
+}
+
 /** The files among `paths`, and the `.anet` files in and below the folders, each once. */
 export function findSources(paths: readonly string[]): string[] {
   const files = new Map<string, string>();
   const folders = new Set<string>();
   const visit = (path: string): void => {
-    let identity = path;
-    try {
-      identity = realpathSync(path);
-    } catch {
-      // Reading it will say what is wrong.
-    }
+    const identity = identityOf(path);
     if (!isFolder(path)) {
       if (!files.has(identity)) files.set(identity, path);
       return;
@@ -46,7 +57,7 @@ export function findSources(paths: readonly string[]): string[] {
     }
     for (const name of names) {
       if (name.startsWith(".") || name === "node_modules") continue;
-      if (name.toLowerCase().endsWith(".anet") || isFolder(join(path, name))) visit(join(path, name));
+      if (hasSourceName(name) || isFolder(join(path, name))) visit(join(path, name));
     }
   };
   for (const path of paths) visit(path);
@@ -55,29 +66,58 @@ export function findSources(paths: readonly string[]): string[] {
 
 function isSameFile(a: string, b: string): boolean {
   try {
-    const [first, second] = [statSync(a), statSync(b)];
+    const [first, second] = [statSync(a, { bigint: true }), statSync(b, { bigint: true })];
     return first.isFile() && first.dev === second.dev && first.ino === second.ino;
   } catch {
     return false;
   }
 }
 
-/** A file to write. It is opened before the run, but an old one is emptied only when there is something to put in it. */
+/** Whether a file has content that is not a VCD or XML file. No source starts as those do. */
+function mayBeSource(path: string): boolean {
+  try {
+    if (!statSync(path).isFile()) return false;
+    const first = Buffer.alloc(1);
+    const descriptor = openSync(path, "r");
+    const length = readSync(descriptor, first);
+    closeSync(descriptor);
+    return length > 0 && !"$<".includes(first.toString());
+  } catch {
+    return false;
+  }
+}
+
+/** The files that a command reads, or writes already. */
+export interface FilesInUse {
+  readonly paths: readonly string[];
+  /** Set if a source did not load, so that there is no telling what it imports. */
+  readonly areIncomplete?: boolean;
+}
+
+function refusal(path: string, { paths, areIncomplete }: FilesInUse): string | undefined {
+  if (paths.some((other) => isSameFile(path, other))) return "this command uses it already";
+  if ([path, identityOf(path)].some(hasSourceName)) return "that is the name of a source file";
+  return areIncomplete && mayBeSource(path) ? "a file with errors may import it" : undefined;
+}
+
+/**
+ * A file to write. It is opened before the run, but an old one is emptied, and a new one stays, only when there is
+ * something to put in it.
+ */
 export class OutputFile {
   private readonly descriptor: number;
   private isEmptied = false;
 
-  /** `others` are the files that the command reads, or writes already. */
   constructor(
     readonly path: string,
-    others: readonly string[],
+    inUse: FilesInUse,
   ) {
-    if (others.some((other) => isSameFile(path, other))) {
-      throw plainError("file", `will not overwrite ${path}: this command uses it already`);
-    }
-    if (path.toLowerCase().endsWith(".anet"))
-      throw plainError("file", `will not write ${path}: that is the name of a source file`);
+    const reason = refusal(path, inUse);
+    if (reason) throw plainError("file", `will not write ${path}: ${reason}`);
+    const isNew = !existsSync(path);
     this.descriptor = this.attempt(() => openSync(path, constants.O_WRONLY | constants.O_CREAT));
+    const created = identityOf(path);
+    if (isNew) process.once("exit", () => this.isEmptied || rmSync(created, { force: true }));
   }
 
   private attempt<Result>(operation: () => Result): Result {

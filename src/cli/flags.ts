@@ -1,6 +1,5 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { plainError } from "../diagnostics/diagnostic.js";
 import { AnetError, parseTime, type Settings } from "../index.js";
 import { DELAY_MODES, HAZARD_MODES, INIT_MODES, settingComplaint } from "../netlist/settings.js";
 import type { Job } from "./job.js";
@@ -65,6 +64,12 @@ function time(text: string): number {
   }
 }
 
+export function outputPath(text: string): string {
+  // The next flag would otherwise become the name of a file.
+  if (text === "" || text.startsWith("-")) throw new InvalidArgumentError("Give the name of a file.");
+  return text;
+}
+
 export function addElaborationFlags(command: Command): Command {
   return command
     .option("-P, --param <name=value>", "set a parameter, or a constant of the file (repeatable)", parameter)
@@ -81,7 +86,7 @@ export function addRunFlags(command: Command): Command {
     .addOption(new Option("--init <mode>", "how state starts").choices(INIT_MODES))
     .option("--until <time>", "stop after this time, such as 100ns", time)
     .option("--inject <fault>", "add a fault, such as 'set(q[2], at = 5ns, width = 40ps)' (repeatable)", collect)
-    .option("--vcd <file>", "write the waveforms")
+    .option("--vcd <file>", "write the waveforms", outputPath)
     .option("--watch <glob>", "write only these nets (repeatable)", collect)
     .addOption(new Option("--vcd-meta <level>", "how the VCD shows 'm (default: x)").choices(["x", "z"]))
     .option("--jobs <n>", "how many threads to use (default: all cores)", countUpTo(MOST_THREADS))
@@ -95,6 +100,5 @@ export function threadsOf(flags: RunFlags): number {
 /** The part of a job that the flags fix. */
 export function jobFields(flags: RunFlags): Omit<Job, "file" | "text"> {
   const { seed, seeds, pass, delays, hazards, init, until, inject, maxRounds, param } = flags;
-  if (flags.vcdMeta && flags.vcd === undefined) throw plainError("usage", "--vcd-meta needs --vcd");
   return { settings: { seed, seeds, pass, delays, hazards, init }, until, inject, maxRounds, parameters: param };
 }

@@ -78,28 +78,18 @@ export async function runInSlices(
   until: number | undefined,
   proceed: () => boolean,
 ): Promise<Result> {
-  for (let instants = 64, more = true; more; ) {
+  for (let instants = 64; ; ) {
     const before = performance.now();
-    more = simulation.step(instants, until);
+    const hasMore = simulation.step(instants, until);
     instants = performance.now() - before < SLICE_MS / 2 ? Math.min(2 * instants, 1 << 22) : Math.ceil(instants * 0.75);
     await breathe();
-    more &&= proceed();
+    if (!hasMore) return simulation.result();
+    if (!proceed()) return cutShort(simulation.result());
   }
-  return simulation.result();
 }
 
-export interface Interruption {
-  /** Whether the user has pressed Ctrl-C, or the process was told to end. */
-  readonly requested: boolean;
-}
-
-/** From now on the first Ctrl-C lets the command finish its files; a second one ends it at once. */
-export function catchInterruption(): Interruption {
-  const interruption = { requested: false };
-  for (const signal of ["SIGINT", "SIGTERM"]) {
-    process.once(signal, () => {
-      interruption.requested = true;
-    });
-  }
-  return interruption;
+/** Without a `run`, a simulation counts as finished wherever it stands; only its caller knows that it stopped early. */
+function cutShort(result: Result): Result {
+  const failures = result.failures.filter(({ check }) => check !== "fails");
+  return { ...result, status: "fail", finished: false, failures };
 }

@@ -27,9 +27,11 @@ function problem(element: "failure" | "error", type: string, lines: readonly str
 function ranCase(outcome: Outcome): string {
   const { job, name, verdict, run } = outcome;
   const failures = failuresOf(outcome);
-  const lines = failures.map(
-    ({ check, time, message }) => `${check} at ${formatTime(time)}, seed ${run.seed}: ${message}`,
-  );
+  const lines = failures.flatMap(({ check, time, message, location, notes }) => [
+    `${check} at ${formatTime(time)}, seed ${run.seed}: ${message}`,
+    ...(location ? [`  ${formatPlace(location)}`] : []),
+    ...notes.map((note) => `  ${note.location ? `${formatPlace(note.location)}: ` : ""}${note.message}`),
+  ]);
   return testCase(job.file, name, [
     verdict === "pass" ? "" : problem("failure", failures[0].check, lines),
     run.printed.length > 0 ? `<system-out>${escapeXml(run.printed.join("\n"))}</system-out>` : "",

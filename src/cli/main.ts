@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { Command, CommanderError } from "commander";
 import { plainError } from "../diagnostics/diagnostic.js";
 import { AnetError } from "../index.js";
-import { packageRoot } from "../project/load.js";
+import { fileErrorReason, packageRoot } from "../project/load.js";
 import { check } from "./check.js";
-import { addElaborationFlags, addRunFlags } from "./flags.js";
+import { addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
 import { sim } from "./sim.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
 import { test } from "./test.js";
@@ -36,7 +36,7 @@ function buildProgram(log: DiagnosticLog): Command {
     .description("run every test in files and folders")
     .argument("[paths...]", "the present folder by default")
     .option("--filter <text>", "only the tests whose names contain this")
-    .option("--junit <file>", "write a JUnit report");
+    .option("--junit <file>", "write a JUnit report", outputPath);
   addRunFlags(testCommand).action(action(test));
 
   const checkCommand = program
@@ -51,34 +51,48 @@ function buildProgram(log: DiagnosticLog): Command {
 }
 
 /** Commander's complaint as one of ours. Its suggestion stands on a line of its own, in parentheses. */
-function usageError({ message }: CommanderError): AnetError {
-  const [complaint, suggestion] = message.replace(/^error: /, "").split("\n");
-  return plainError(
-    "usage",
-    complaint,
-    suggestion?.replace(/^\(D(.*)\)$/, "d$1") ?? "`anet help COMMAND` lists the flags",
-  );
+function usageError({ code, message }: CommanderError, [command]: readonly string[]): AnetError {
+  const [, complaint, suggestion] = /^(?:error: )?(.*?)(?:\n\(D(id you mean .*)\))?$/s.exec(message) ?? [];
+  if (suggestion) return plainError("usage", complaint, `d${suggestion}`);
+  if (command.endsWith(".anet")) return plainError("usage", complaint, `did you mean \`anet sim ${command}\`?`);
+  const hasCommand = code !== "commander.unknownCommand" && !command.startsWith("-");
+  const hint = hasCommand ? `\`anet help ${command}\` lists the flags` : "`anet help` lists the commands";
+  return plainError("usage", complaint, hint);
+}
+
+/** A reader such as `head` may leave early; the run still finishes its files. Any other loss of results is an error. */
+function guardOutput(log: DiagnosticLog): void {
+  process.stderr.on("error", () => {});
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code === "EPIPE") return;
+    log.add(plainError("file", `cannot write to standard output: ${fileErrorReason(error)}`).diagnostics);
+    if (process.listeners("exit").includes(exitAsBadInput)) return;
+    process.on("exit", exitAsBadInput);
+  });
+}
+
+function exitAsBadInput(): void {
+  process.exitCode = EXIT.badInput;
 }
 
 async function main(args: readonly string[]): Promise<void> {
   const log = new DiagnosticLog(args[0] === "check");
+  guardOutput(log);
   try {
     await buildProgram(log).parseAsync(args, { from: "user" });
   } catch (thrown) {
     if (thrown instanceof CommanderError && thrown.exitCode === 0) return;
-    if (!(thrown instanceof CommanderError || thrown instanceof AnetError)) throw thrown;
+    if (!(thrown instanceof CommanderError || thrown instanceof AnetError)) {
+      // Node's own status for this would be 1, which says that the design failed.
+      console.error("anet: internal error, which is no fault of the design:", thrown);
+      process.exitCode = EXIT.ownFault;
+      return;
+    }
     process.exitCode = EXIT.badInput;
     if (thrown instanceof CommanderError && thrown.code === "commander.help") return;
-    log.add((thrown instanceof AnetError ? thrown : usageError(thrown)).diagnostics);
+    log.add((thrown instanceof AnetError ? thrown : usageError(thrown, args)).diagnostics);
     if (args.includes("--json")) printJson({ status: "error", diagnostics: log.all });
   }
-}
-
-// A reader such as `head` may leave early; the run still finishes its files and sets its status.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") process.exitCode = EXIT.badInput;
-  });
 }
 
 await main(process.argv.slice(2));

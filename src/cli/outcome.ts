@@ -7,7 +7,9 @@ import { EXIT } from "./terminal.js";
 /** What became of a job, over all its seeds. */
 export interface Outcome {
   readonly job: Job;
+  /** Of the test or top module. */
   readonly name: string;
+  readonly isTest: boolean;
   readonly expectedFailures: readonly string[];
   readonly verdict: "pass" | "fail" | "unfinished";
   /** The first run that went as the verdict did. */
@@ -18,14 +20,14 @@ export interface Outcome {
 
 /** Returns a judge for the job's seeds that does not keep its netlist alive. */
 export function judgeOf({ job, netlist, seedCount, passShare }: PreparedJob): (batch: Batch) => Outcome | undefined {
-  const { name, expectedFailures } = netlist;
-  // The margin keeps 0.7 of 10 from asking for 8.
-  const needed = Math.ceil(passShare * seedCount - 1e-9);
+  const { name, isTest, expectedFailures } = netlist;
+  // The margin keeps 0.07 of 100 from asking for 8.
+  const needed = Math.ceil(passShare * seedCount * (1 - 1e-12));
   return (batch) => {
     const { pass, fail, unfinished } = batch.examples;
     const verdict = batch.passed >= needed ? "pass" : seedCount - batch.failed.length < needed ? "fail" : "unfinished";
     const run = batch.examples[verdict] ?? unfinished ?? fail ?? pass;
-    return run && { job, name, expectedFailures, verdict, run, seedCount, batch };
+    return run && { job, name, isTest, expectedFailures, verdict, run, seedCount, batch };
   };
 }
 
@@ -37,15 +39,10 @@ export function exitStatusOf(outcomes: readonly Outcome[]): number {
 /** The run's failures, and for one that was stopped, that. */
 export function failuresOf({ run, verdict }: Outcome): readonly Failure[] {
   if (verdict !== "unfinished") return run.failures;
-  return [
-    ...run.failures,
-    {
-      check: "until",
-      time: run.endTime,
-      message: `stopped at ${formatTime(run.endTime)}, before the test had ended`,
-      notes: [],
-    },
-  ];
+  const message = run.finished
+    ? "stopped before all seeds had run"
+    : `stopped at ${formatTime(run.endTime)}, before the test had ended`;
+  return [...run.failures, { check: "until", time: run.endTime, message, notes: [] }];
 }
 
 export function meanOf(values: readonly number[]): number {

@@ -1,3 +1,5 @@
+import { isTerminal } from "./terminal.js";
+
 const QUIET_MS = 500;
 const REDRAW_MS = 100;
 const BAR_WIDTH = 24;
@@ -12,7 +14,7 @@ export class Progress {
   /** `describe` gives the share that is done, if that is known, and a label. It is called only when drawing. */
   update(describe: () => [share: number | undefined, label: string]): void {
     const elapsed = performance.now() - this.startedAt;
-    if (!process.stderr.isTTY || elapsed < QUIET_MS || elapsed - this.drawnAt < REDRAW_MS) return;
+    if (!isTerminal(process.stderr) || elapsed < QUIET_MS || elapsed - this.drawnAt < REDRAW_MS) return;
     this.drawnAt = elapsed;
     this.isShown = true;
     const [share, label] = describe();

@@ -1,7 +1,8 @@
 import { setTimeout } from "node:timers/promises";
 import type { Tinypool } from "tinypool";
 import { type Batch, mergeBatches, runBatch } from "./batch.js";
-import type { Interruption, PreparedJob } from "./job.js";
+import type { Interruption } from "./interruption.js";
+import type { PreparedJob } from "./job.js";
 import type { Task } from "./worker.js";
 
 /** Workers take a while to start, so short commands do without. */
@@ -13,7 +14,7 @@ interface Entry {
   readonly id: number;
   /** Let go once all its seeds are handed out, since a netlist can be large. */
   prepared?: PreparedJob;
-  readonly seedCount: number;
+  seedCount: number;
   readonly batches: Batch[];
   handedOut: number;
   done: number;
@@ -22,7 +23,8 @@ interface Entry {
 }
 
 export interface Work {
-  readonly prepared: PreparedJob;
+  /** Work without a job has nothing to run, but keeps its turn. */
+  readonly prepared?: PreparedJob;
   /** Called with all seeds merged, in the order of the work. */
   readonly finish: (total: Batch) => void;
 }
@@ -48,18 +50,19 @@ export class Scheduler {
       this.onProgress();
       return !this.interruption.requested;
     };
-    const helpers = Array.from({ length: this.threads - 1 }, async () => {
-      const isNeeded = await setTimeout(SOLO_MS, true, { signal: stop.signal }).catch(() => false);
-      if (isNeeded) await this.serve(async (task) => (await this.workers()).run(task));
+    const areWorkersNeeded = setTimeout(SOLO_MS, true, { signal: stop.signal }).catch(() => false);
+    const lanes = Array.from({ length: this.threads - 1 }, async () => {
+      if (await areWorkersNeeded) await this.serve(async (task) => (await this.workers()).run(task));
     });
+    // A worker's failure is thrown below. Those that the end of the pool causes do not matter.
+    const all = Promise.all(lanes).then(() => true);
+    all.catch(() => {});
     try {
       await this.serve(({ firstSeed, count }, prepared) => runBatch(prepared, firstSeed, count, proceed));
       stop.abort();
-      const all = Promise.all(helpers).then(() => true);
       while (proceed() && !(await Promise.race([all, setTimeout(BATCH_MS, false, { ref: false })])));
     } finally {
       this.isDrained = true;
-      for (const helper of helpers) helper.catch(() => {});
       await (await this.pool)?.destroy();
     }
     this.report(true);
@@ -73,25 +76,17 @@ export class Scheduler {
     return this.pool;
   }
 
+  /** The entry that has seeds to hand out, if any is left. */
   private nextEntry(): Entry | undefined {
-    const last = this.entries.at(-1);
-    if (this.isDrained || this.interruption.requested) return undefined;
-    if (last?.prepared) return last;
-    const next = this.work.next();
-    if (next.done) return undefined;
-    const { prepared, finish } = next.value;
-    const entry = {
-      id: this.entries.length,
-      prepared,
-      seedCount: prepared.seedCount,
-      batches: [],
-      handedOut: 0,
-      done: 0,
-      batchSize: 1,
-      finish,
-    };
-    this.entries.push(entry);
-    return entry;
+    const { entries } = this;
+    while (!this.isDrained && !this.interruption.requested) {
+      if (entries.at(-1)?.prepared) return entries.at(-1);
+      const next = this.work.next();
+      if (next.done) break;
+      const seedCount = next.value.prepared?.seedCount ?? 0;
+      entries.push({ ...next.value, id: entries.length, seedCount, batches: [], handedOut: 0, done: 0, batchSize: 1 });
+    }
+    return undefined;
   }
 
   private async serve(run: (task: Task, prepared: PreparedJob) => Promise<Batch>): Promise<void> {
@@ -102,7 +97,10 @@ export class Scheduler {
       entry.handedOut += count;
       if (entry.handedOut === entry.seedCount) entry.prepared = undefined;
       const before = performance.now();
-      entry.batches.push(await run(task, prepared));
+      const batch = await run(task, prepared);
+      entry.batches.push(batch);
+      // Seeds go out in order, so the first that meets bad input is out already and the rest can be spared.
+      if (batch.errors) [entry.seedCount, entry.prepared] = [entry.handedOut, undefined];
       entry.batchSize = Math.max(1, Math.min(4 * count, Math.floor((count * BATCH_MS) / (performance.now() - before))));
       entry.done += count;
       this.seedsDone += count;
@@ -110,12 +108,12 @@ export class Scheduler {
     }
   }
 
-  /** Hands over finished jobs in order. After an interruption, those that have begun count as finished. */
+  /** Hands over finished jobs in order. After an interruption, each is handed over with the seeds that it has. */
   private report(isOver: boolean): void {
     for (; this.finished < this.entries.length; this.finished++) {
       const entry = this.entries[this.finished];
       if (entry.done < entry.seedCount && !isOver) return;
-      if (entry.batches.length > 0) entry.finish(mergeBatches(entry.batches.splice(0)));
+      entry.finish(mergeBatches(entry.batches.splice(0)));
     }
   }
 }

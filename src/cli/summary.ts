@@ -60,12 +60,12 @@ export function failureReport(outcome: Outcome): string[] {
 }
 
 /** The command that runs exactly the outcome's example again. */
-export function replayCommand({ job, run, name }: Outcome): string {
+export function replayCommand({ job, run, name, isTest }: Outcome): string {
   const flag = (option: string, value: string | number | undefined): string[] =>
     value === undefined ? [] : [option, String(value)];
   const { delays, hazards, init } = job.settings;
   return [
-    ...["anet", "sim", job.file, ...(job.top ? ["--top", job.top] : ["--test", name]), ...flag("--seed", run.seed)],
+    ...["anet", "sim", job.file, isTest ? "--test" : "--top", name, ...flag("--seed", run.seed)],
     ...Object.entries(job.parameters ?? {}).flatMap(([parameter, value]) => ["-P", `${parameter}=${value}`]),
     ...(job.inject ?? []).flatMap((fault) => ["--inject", fault]),
     ...[...flag("--delays", delays), ...flag("--hazards", hazards), ...flag("--init", init)],
@@ -85,10 +85,9 @@ function figureRange({ values, least, greatest }: Figure): string {
 }
 
 export function reportLines({ run, batch, seedCount }: Outcome): string[] {
-  return Object.entries(run.reportTexts).map(([name, text]) => {
-    const figure = seedCount > 1 ? batch.figures.get(name) : undefined;
-    return printable(`${name} = ${figure ? figureRange(figure) : text}`);
-  });
+  const texts = new Map(Object.entries(run.reportTexts));
+  if (seedCount > 1) for (const [name, figure] of batch.figures) texts.set(name, figureRange(figure));
+  return [...texts].map(([name, text]) => printable(`${name} = ${text}`));
 }
 
 function observationLines({ run }: Outcome): string[] {

@@ -2,10 +2,15 @@ import { Chalk, type ChalkInstance } from "chalk";
 import { formatPlace } from "../diagnostics/diagnostic.js";
 import type { Diagnostic, Location } from "../index.js";
 
-export const EXIT = { held: 0, failed: 1, badInput: 2, limit: 3, interrupted: 130 } as const;
+export const EXIT = { held: 0, failed: 1, badInput: 2, limit: 3, ownFault: 70, interrupted: 130 } as const;
+
+/** Whether a stream understands escape sequences. */
+export function isTerminal(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY === true && process.env.TERM !== "dumb";
+}
 
 function paintFor(stream: NodeJS.WriteStream): ChalkInstance {
-  return new Chalk({ level: stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== "dumb" ? 1 : 0 });
+  return new Chalk({ level: isTerminal(stream) && !process.env.NO_COLOR ? 1 : 0 });
 }
 
 /** Colours for results, and for diagnostics. */
@@ -63,7 +68,8 @@ export class DiagnosticLog {
   add(diagnostics: readonly Diagnostic[]): void {
     for (const diagnostic of diagnostics) {
       const { severity, code, location, message } = diagnostic;
-      const key = `${code} ${location ? formatPlace(location) : message}`;
+      // Flags share their places, as two `--inject` do, and differ only in their text.
+      const key = `${code} ${location ? `${formatPlace(location)} ${location.sourceLine.slice(0, WIDEST_EXCERPT)}` : message}`;
       if (this.seen.has(key) || (severity === "note" && !this.withNotes)) continue;
       this.seen.add(key);
       this.all.push(diagnostic);

@@ -1,15 +1,17 @@
 import { plainError } from "../diagnostics/diagnostic.js";
 import { plural } from "../diagnostics/wording.js";
-import type { Design, Diagnostic } from "../index.js";
-import { findSources, OutputFile } from "./files.js";
+import { AnetError, type Design, type Diagnostic } from "../index.js";
+import { emptyBatch, Printout } from "./batch.js";
+import { type FilesInUse, OutputFile } from "./files.js";
 import { jobFields, type RunFlags, threadsOf } from "./flags.js";
-import { catchInterruption, type Job, PreparedJob } from "./job.js";
+import { catchInterruption, type Interruption } from "./interruption.js";
+import { type Job, PreparedJob } from "./job.js";
 import { type Broken, junitReport } from "./junit.js";
 import { exitStatusOf, judgeOf, type Outcome, outcomeJson } from "./outcome.js";
 import { Progress } from "./progress.js";
-import { Recording } from "./recording.js";
+import { Recording, warnOfIdleFlags } from "./recording.js";
 import { Scheduler, type Work } from "./scheduler.js";
-import { loadSuite, parametersFor, requireKnownParameters, tolerating } from "./suite.js";
+import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
 import { failureReport, indent, replayCommand, reportLines, seedsLabel, verdictLabel } from "./summary.js";
 import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
 
@@ -17,6 +19,13 @@ export interface TestFlags extends RunFlags {
   readonly filter?: string;
   readonly junit?: string;
 }
+
+interface Selected {
+  readonly job: Job;
+  readonly design: Design;
+}
+
+const DETAIL_INDENT = "     ";
 
 function testLines(outcome: Outcome): string[] {
   const { name, verdict, seedCount, expectedFailures, run } = outcome;
@@ -29,7 +38,7 @@ function testLines(outcome: Outcome): string[] {
   const details = verdict === "pass" ? [] : [...failureReport(outcome), `replay: ${replayCommand(outcome)}`];
   return indent([
     `${verdictLabel(outcome)} ${printable(name)}${remarks.length > 0 ? paint.dim(` (${remarks.join("; ")})`) : ""}`,
-    ...indent([...run.printed.map(printable), ...reportLines(outcome), ...details], "     "),
+    ...indent([...run.printed.map(printable), ...reportLines(outcome), ...details], DETAIL_INDENT),
   ]);
 }
 
@@ -38,133 +47,157 @@ class TestCommand {
   private readonly outcomes: Outcome[] = [];
   private readonly broken: Broken[] = [];
   private readonly progress = new Progress();
+  private lastFile?: string;
 
   constructor(
     private readonly flags: TestFlags,
     private readonly log: DiagnosticLog,
   ) {}
 
-  private reject(file: string, name: string | undefined, diagnostics: readonly Diagnostic[]): void {
+  /** Prints under the heading of a file. */
+  private show(file: string, lines: readonly string[]): void {
     this.progress.clear();
+    if (!this.flags.json) printLines([...(this.lastFile === file ? [] : [paint.bold(printable(file))]), ...lines]);
+    this.lastFile = file;
+  }
+
+  private reject(file: string, name: string | undefined, diagnostics: readonly Diagnostic[]): void {
+    if (name !== undefined) this.show(file, indent([`${paint.red.bold("ERROR")} ${printable(name)}`]));
     this.log.add(diagnostics);
     this.broken.push({ file, name, diagnostics });
   }
 
-  private select(paths: readonly string[]): { job: Job; design: Design }[] {
+  private accept(outcome: Outcome): void {
+    this.outcomes.push(outcome);
+    this.show(outcome.job.file, testLines(outcome));
+    if (this.flags.json) for (const line of outcome.run.printed) process.stderr.write(`${printable(line)}\n`);
+  }
+
+  private select(suite: readonly SuiteFile[], paths: readonly string[]): Selected[] {
     const { param = {}, filter = "" } = this.flags;
     const fields = jobFields(this.flags);
     const known: string[] = [];
-    const suite = loadSuite(paths, param, (file, diagnostics) => this.reject(file, undefined, diagnostics));
     const selected = suite.flatMap(({ file, design, contents }) =>
       contents.tests
         .filter(({ name }) => name.includes(filter))
         .map(({ name, parameters }) => {
           known.push(...parameters, ...contents.constants);
-          const job = {
-            ...fields,
-            file,
-            text: design.sources[0].text,
-            test: name,
-            parameters: parametersFor(parameters, contents, param),
-          };
-          return { job, design };
+          const own = parametersFor(parameters, contents, param);
+          return { job: { ...fields, file, text: design.sources[0].text, test: name, parameters: own }, design };
         }),
     );
     if (this.broken.length > 0) return selected;
-    if (selected.length === 0)
-      throw plainError(
-        "usage",
-        filter ? `no test's name contains "${filter}"` : `there is no test in ${paths.join(", ")}`,
-      );
+    if (selected.length === 0) {
+      const complaint = filter ? `no test's name contains "${filter}"` : `there is no test in ${paths.join(", ")}`;
+      throw plainError("usage", complaint);
+    }
     requireKnownParameters(param, known);
     return selected;
   }
 
-  private prepare({ job, design }: { job: Job; design: Design }): PreparedJob | undefined {
+  /** Tests are elaborated ahead of their turn, but all that they have to say waits for it. */
+  private workOf({ job, design }: Selected): Work {
+    let errors: readonly Diagnostic[] = [];
     const prepared = tolerating(
-      (diagnostics) => this.reject(job.file, job.test, diagnostics),
+      (diagnostics) => {
+        errors = diagnostics;
+      },
       () => new PreparedJob(job, design),
     );
-    if (prepared?.netlist.diagnostics.some(({ severity }) => severity === "warning")) this.progress.clear();
-    this.log.add(prepared?.netlist.diagnostics ?? []);
-    return prepared;
+    if (!prepared) return { finish: () => this.reject(job.file, job.test, errors) };
+    return { prepared, finish: this.finisher(job, prepared.netlist.diagnostics, judgeOf(prepared)) };
   }
 
-  private *work(selected: readonly { job: Job; design: Design }[]): Generator<Work> {
-    for (const each of selected) {
-      const prepared = this.prepare(each);
-      if (prepared) yield { prepared, finish: this.finisher(each.job, judgeOf(prepared)) };
-    }
-  }
-
-  private finisher(job: Job, judge: ReturnType<typeof judgeOf>): Work["finish"] {
+  private finisher(job: Job, warnings: readonly Diagnostic[], judge: ReturnType<typeof judgeOf>): Work["finish"] {
     return (batch) => {
-      const outcome = batch.errors ? undefined : judge(batch);
-      if (batch.errors) this.reject(job.file, job.test, batch.errors);
-      if (!outcome) return;
-      const heading = this.outcomes.at(-1)?.job.file === job.file ? [] : [paint.bold(printable(job.file))];
-      this.outcomes.push(outcome);
       this.progress.clear();
-      if (!this.flags.json) printLines([...heading, ...testLines(outcome)]);
-      else for (const line of outcome.run.printed) process.stderr.write(`${printable(line)}\n`);
+      this.log.add(warnings);
+      const outcome = judge(batch);
+      if (batch.errors) this.reject(job.file, job.test, batch.errors);
+      else if (outcome) this.accept(outcome);
     };
   }
 
-  async run(paths: readonly string[]): Promise<number> {
-    const { flags, outcomes, broken, progress } = this;
-    const selected = this.select(paths);
-    const inputs = [
-      ...findSources(paths),
-      ...new Set(selected.flatMap(({ design }) => design.sources.map(({ path }) => path))),
-    ];
-    const junit = flags.junit === undefined ? undefined : new OutputFile(flags.junit, inputs);
-    const records = flags.vcd !== undefined || flags.watch !== undefined;
-    if (records && selected.length > 1) {
-      throw plainError(
-        "usage",
-        `--vcd and --watch record one test, and there are ${selected.length}`,
-        "narrow them down with --filter",
-      );
-    }
-    const recorded = records && selected.length === 1 ? this.prepare(selected[0]) : undefined;
-    const recording = recorded && new Recording(recorded, flags, [...inputs, ...(junit ? [junit.path] : [])]);
+  private *work(selected: readonly Selected[]): Generator<Work> {
+    for (const each of selected) yield this.workOf(each);
+  }
 
-    const interruption = catchInterruption();
-    const scheduler = new Scheduler(
-      this.work(records && !recorded ? [] : selected),
-      threadsOf(flags),
-      interruption,
-      () => {
-        const done = outcomes.length + broken.length;
-        progress.update(() => [done / selected.length, `${done} of ${plural(selected.length, "test")}`]);
-      },
+  private async runAll(selected: readonly Selected[], interruption: Interruption): Promise<void> {
+    const { flags, outcomes, broken, progress } = this;
+    const brokenFiles = broken.length;
+    const scheduler = new Scheduler(this.work(selected), threadsOf(flags), interruption, () =>
+      progress.update(() => {
+        const done = outcomes.length + broken.length - brokenFiles;
+        const label = `${done} of ${plural(selected.length, "test")}, ${plural(scheduler.seedsDone, "run")}`;
+        return [done > 0 ? done / selected.length : undefined, label];
+      }),
     );
     await scheduler.run().finally(() => progress.clear());
-    if (outcomes.length > 0) await recording?.run(outcomes[0].run.seed, interruption);
+  }
+
+  private async runRecorded(only: Selected, inUse: FilesInUse, interruption: Interruption): Promise<void> {
+    const { job } = only;
+    const { prepared, finish } = this.workOf(only);
+    if (!prepared) return finish(emptyBatch(0));
+    this.log.add(prepared.netlist.diagnostics);
+    const recording = new Recording(prepared, this.flags, inUse);
+    const printed = new Printout(prepared.firstSeed);
+    try {
+      const outcome = await recording.run(interruption, (text) => printed.add(text));
+      if (!outcome) return;
+      this.accept({ ...outcome, run: { ...outcome.run, printed: [...outcome.run.printed, ...printed.lines()] } });
+      this.show(job.file, indent(recording.fileLines(outcome), `  ${DETAIL_INDENT}`));
+    } catch (thrown) {
+      if (!(thrown instanceof AnetError)) throw thrown;
+      this.reject(job.file, job.test, thrown.diagnostics);
+    }
+  }
+
+  async run(paths: readonly string[]): Promise<number> {
+    const { flags, outcomes, broken, log } = this;
+    const suite = loadSuite(paths, flags.param ?? {}, (file, diagnostics) => this.reject(file, undefined, diagnostics));
+    const selected = this.select(suite, paths);
+    if (flags.vcd !== undefined && selected.length > 1) {
+      const complaint = `--vcd records one test, and there are ${selected.length}`;
+      throw plainError("usage", complaint, "narrow them down with --filter");
+    }
+    warnOfIdleFlags(flags, log);
+    const read = suite.flatMap(({ design }) => design.sources.map(({ path }) => path));
+    const inUse = { paths: [...read, ...broken.map(({ file }) => file)], areIncomplete: broken.length > 0 };
+    const junit = flags.junit === undefined ? undefined : new OutputFile(flags.junit, inUse);
+    if (junit) inUse.paths.push(junit.path);
+
+    const total = selected.length + broken.length;
+    const interruption = catchInterruption();
+    if (flags.vcd !== undefined && selected.length === 1) await this.runRecorded(selected[0], inUse, interruption);
+    else await this.runAll(selected, interruption);
     junit?.write(junitReport(outcomes, broken));
     junit?.close();
-    this.printTotals();
+    this.printTotals(total - outcomes.length - broken.length);
     return interruption.requested ? EXIT.interrupted : broken.length > 0 ? EXIT.badInput : exitStatusOf(outcomes);
   }
 
-  private printTotals(): void {
+  private printTotals(unreached: number): void {
     const { outcomes, broken, flags, log } = this;
     const passed = outcomes.filter(({ verdict }) => verdict === "pass").length;
     const failed = outcomes.length - passed;
+    const status = broken.length > 0 ? "error" : failed + unreached > 0 ? "fail" : "pass";
     if (flags.json) {
-      const tests = outcomes.map((outcome) => {
-        return {
-          file: outcome.job.file,
-          name: outcome.name,
-          expectsFailure: outcome.expectedFailures.length > 0,
-          ...outcomeJson(outcome),
-        };
-      });
-      printJson({ passed, failed, tests, diagnostics: log.all.length > 0 ? log.all : undefined });
+      const tests = outcomes.map((outcome) => ({
+        file: outcome.job.file,
+        name: outcome.name,
+        expectsFailure: outcome.expectedFailures.length > 0,
+        ...outcomeJson(outcome),
+      }));
+      printJson({ status, passed, failed, tests, diagnostics: log.all.length > 0 ? log.all : undefined });
       return;
     }
-    const totals = `${passed} passed, ${failed} failed${broken.length > 0 ? `, ${broken.length} not run because of errors` : ""}`;
-    printLines([...(outcomes.length > 0 ? [""] : []), (failed + broken.length > 0 ? paint.red : paint.green)(totals)]);
+    const totals = [
+      `${passed} passed, ${failed} failed`,
+      ...(broken.length > 0 ? [`${broken.length} not run because of errors`] : []),
+      ...(unreached > 0 ? [`${unreached} not reached`] : []),
+    ].join(", ");
+    printLines([...(this.lastFile === undefined ? [] : [""]), (status === "pass" ? paint.green : paint.red)(totals)]);
   }
 }
 

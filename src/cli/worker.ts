@@ -1,4 +1,5 @@
-import { type Batch, runBatch } from "./batch.js";
+import { AnetError } from "../index.js";
+import { type Batch, emptyBatch, runBatch } from "./batch.js";
 import { type Job, PreparedJob } from "./job.js";
 
 export interface Task {
@@ -11,7 +12,13 @@ export interface Task {
 
 let last: { id: number; prepared: PreparedJob } | undefined;
 
-export default function runTask({ id, job, firstSeed, count }: Task): Promise<Batch> {
-  if (last?.id !== id) last = { id, prepared: new PreparedJob(job) };
+export default async function runTask({ id, job, firstSeed, count }: Task): Promise<Batch> {
+  try {
+    if (last?.id !== id) last = { id, prepared: new PreparedJob(job) };
+  } catch (thrown) {
+    // An imported file has gone or changed since the main thread read it.
+    if (!(thrown instanceof AnetError)) throw thrown;
+    return { ...emptyBatch(firstSeed), errors: thrown.diagnostics };
+  }
   return runBatch(last.prepared, firstSeed, count, () => true);
 }

@@ -17,20 +17,30 @@ function identifierCode(index: number): string {
   return CODE_CHARACTERS[index % base] + (index < base ? "" : identifierCode(Math.floor(index / base) - 1));
 }
 
-/** Makes names fit a format that splits at spaces and gives `$` a meaning, while keeping different names different. */
+/**
+ * Makes the names of one scope fit a format that splits at spaces and gives `$` a meaning, while keeping different
+ * things apart: a net in backticks may be spelled like a bundle member or a row of an array.
+ */
 class Spelling {
-  private readonly taken: Set<string>;
+  /** The names that need no change keep their spelling, wherever they stand. */
+  private readonly reserved: Set<string>;
+  private readonly given = new Set<string>();
+  private readonly copies = new Map<string, number>();
 
   constructor(names: Iterable<string>) {
-    this.taken = new Set(names);
+    this.reserved = new Set(names);
   }
 
   of(name: string): string {
-    if (/^[!-#%-~]+$/.test(name)) return name;
+    const { reserved, given, copies } = this;
     const plain = name.replace(/[^!-#%-~]/gu, "_") || "_";
     let spelled = plain;
-    for (let copy = 2; this.taken.has(spelled); copy++) spelled = `${plain}_${copy}`;
-    this.taken.add(spelled);
+    while (given.has(spelled) || (spelled !== name && reserved.has(spelled))) {
+      const copy = (copies.get(plain) ?? 1) + 1;
+      copies.set(plain, copy);
+      spelled = `${plain}_${copy}`;
+    }
+    given.add(spelled);
     return spelled;
   }
 }
@@ -57,7 +67,7 @@ export function writeHeader(netlist: Netlist, selected: Uint8Array, write: (text
       include(declarations.scope[declaration]).push(declaration);
   }
 
-  const declare = (declaration: number, name: string): void => {
+  const declare = (declaration: number, spelling: Spelling): void => {
     const sizes = sizesOf(netlist, declaration);
     const width = sizes.at(-1) ?? 1;
     const rows = sizes.slice(0, -1);
@@ -68,9 +78,8 @@ export function writeHeader(netlist: Netlist, selected: Uint8Array, write: (text
       const key = width === 1 ? nets[0] : nets.join();
       const variable = variables.get(key) ?? { code: identifierCode(variables.size), nets };
       variables.set(key, variable);
-      write(
-        `$var wire ${width} ${variable.code} ${name}${indexSuffix(rows, row)}${sizes.length > 0 ? ` [${width - 1}:0]` : ""} $end\n`,
-      );
+      const name = spelling.of(declarations.name[declaration] + indexSuffix(rows, row));
+      write(`$var wire ${width} ${variable.code} ${name}${sizes.length > 0 ? ` [${width - 1}:0]` : ""} $end\n`);
     }
   };
   const writeScope = (scope: number, name: string): void => {
@@ -83,7 +92,7 @@ export function writeHeader(netlist: Netlist, selected: Uint8Array, write: (text
       ...inner.map((each) => scopes.name[each]),
     ]);
     write(`$scope module ${name} $end\n`);
-    for (const declaration of own) declare(declaration, spelling.of(declarations.name[declaration]));
+    for (const declaration of own) declare(declaration, spelling);
     for (const child of inner) writeScope(child, spelling.of(scopes.name[child]));
     write("$upscope $end\n");
   };

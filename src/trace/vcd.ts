@@ -1,4 +1,5 @@
 import type { Level } from "../cells/level.js";
+import { plainError } from "../diagnostics/diagnostic.js";
 import type { Tracer } from "../kernel/kernel.js";
 import { LEVEL_MASK, RECORD_SHIFT } from "../kernel/layout.js";
 import type { Netlist } from "../netlist/netlist.js";
@@ -12,7 +13,7 @@ export interface VcdOptions {
   readonly meta?: "x" | "z";
 }
 
-/** Takes the next piece of a file. The bytes are valid only during the call. */
+/** Takes the next piece of a file, and may keep it. */
 export type ByteSink = (bytes: Uint8Array) => void;
 
 const BUFFER_BYTES = 1 << 18;
@@ -44,8 +45,10 @@ export class VcdWriter implements Tracer {
     options: VcdOptions,
   ) {
     const { count } = netlist.gates;
+    const { meta = "x" } = options;
+    if (meta !== "x" && meta !== "z") throw plainError("usage", '`meta` must be "x" or "z"');
     this.time = now;
-    this.characters = Uint8Array.from(`01${options.meta ?? "x"}x`, (each) => each.charCodeAt(0));
+    this.characters = Uint8Array.from(`01${meta}x`, (each) => each.charCodeAt(0));
     this.levels = new Uint8Array(count).map((_, net) => levelOf(net));
     this.codes = new Uint8Array(count * CODE_STRIDE);
     this.busesOf = new Array(count).fill(undefined);
@@ -60,11 +63,16 @@ export class VcdWriter implements Tracer {
         );
         this.writeScalar(nets[0], this.levels[nets[0]]);
       } else {
-        for (const net of nets) this.busesOf[net] = [...(this.busesOf[net] ?? []), variable];
+        for (const net of nets) {
+          this.busesOf[net] ??= [];
+          this.busesOf[net].push(variable);
+        }
         this.writeBus(variable);
       }
     }
     this.writeText("$end\n");
+    // A sink that cannot take anything says so before the run.
+    this.flush();
   }
 
   record(time: number, entries: Int32Array, count: number): void {
@@ -94,7 +102,7 @@ export class VcdWriter implements Tracer {
   private flush(): void {
     const { length } = this;
     this.length = 0;
-    if (length > 0) this.sink(this.buffer.subarray(0, length));
+    if (length > 0) this.sink(this.buffer.slice(0, length));
   }
 
   private writeByte(byte: number): void {
