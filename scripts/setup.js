@@ -8,6 +8,13 @@ import { fileURLToPath } from "node:url";
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
+// Unless told otherwise, that install also links the global package to the clone, which npm then deletes.
+const { npm_config_global: isGlobal, npm_config_install_links: copiesLinks } = process.env;
+if (isGlobal === "true" && copiesLinks !== "true" && /[\\/]_cacache[\\/]tmp[\\/]git-clone/.test(process.cwd())) {
+  console.error("npm needs one more flag to install from git globally: npm install -g --install-links GIT_URL");
+  process.exit(1);
+}
+
 const areMissing = !["esbuild", "typescript"].every((name) => existsSync(`node_modules/${name}`));
 const areStale = changedAt("node_modules/.package-lock.json") < changedAt("package-lock.json");
 if (areMissing || (areStale && !process.argv.includes("--prepare"))) {
