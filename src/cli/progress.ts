@@ -5,6 +5,12 @@ const REDRAW_MS = 100;
 const BAR_WIDTH = 24;
 const CLEAR_LINE = "\r\x1b[K";
 
+function roughly(milliseconds: number): string {
+  const seconds = Math.ceil(milliseconds / 1000);
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${Math.round(seconds / 3600)} h`;
+}
+
 /** One line on a terminal's standard error, shown once the work has lasted long enough to wonder about. */
 export class Progress {
   private readonly startedAt = performance.now();
@@ -21,9 +27,7 @@ export class Progress {
     const sweep = Math.floor(elapsed / REDRAW_MS) % BAR_WIDTH;
     const isFilled = (at: number): boolean => (share === undefined ? at === sweep : at < Math.round(share * BAR_WIDTH));
     const bar = Array.from({ length: BAR_WIDTH }, (_, at) => (isFilled(at) ? "█" : "░")).join("");
-    const outlook = share
-      ? ` ${Math.floor(100 * share)}%, ${Math.ceil((elapsed * (1 - share)) / share / 1000)} s left`
-      : "";
+    const outlook = share ? ` ${Math.floor(100 * share)}%, ${roughly((elapsed * (1 - share)) / share)} left` : "";
     process.stderr.write(CLEAR_LINE + `${bar}${outlook}  ${label}`.slice(0, (process.stderr.columns || 80) - 1));
   }
 

@@ -61,6 +61,7 @@ function drawn(isTTY: boolean, times: number[]) {
 test("the progress bar shows the share and the time left, and is wiped at the end", () => {
   const bar = `${"█".repeat(6)}${"░".repeat(18)} 25%, 6 s left  label`;
   expect(drawn(true, [2000, 2001])).toEqual([CLEAR_LINE + bar, CLEAR_LINE]);
+  expect(drawn(true, [60_000, 3_600_000]).join("")).toMatch(/ 3 min left.* 3 h left/s);
 });
 
 test("there is no bar for short work, or off a terminal", () => {
