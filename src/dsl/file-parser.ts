@@ -22,7 +22,8 @@ export class FileParser extends StatementParser {
   private clauses(): ast.Clauses {
     const delay = this.introduced(1, SOFT.after);
     const init = this.introduced(2, SOFT.init);
-    return { delay: delay ?? this.introduced(3, SOFT.after), init };
+    // The grammar is learnt from one dry run, which must pass through every part.
+    return { delay: delay && !this.RECORDING_PHASE ? delay : this.introduced(3, SOFT.after), init };
   }
 
   private readonly reference = this.RULE("reference", (): ast.Reference => {

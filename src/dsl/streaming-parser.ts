@@ -29,7 +29,7 @@ export function spanOf(token: IToken): Span {
 interface Engine {
   currIdx: number;
   consumeInternalError(expected: TokenType): never;
-  raiseNoAltException(occurrence: number, expected: string): never;
+  raiseNoAltException(occurrence: number, expected: string | undefined): never;
 }
 
 /** Feeds Chevrotain from a scanner, words its errors, and finds a place to go on after each. */
@@ -46,7 +46,7 @@ export class StreamingParser extends EmbeddedActionsParser {
     super([...VOCABULARY], { maxLookahead: 1, skipValidations: true });
     const engine = this as unknown as Engine;
     engine.consumeInternalError = (expected) => this.expected(tokenLabel(expected));
-    engine.raiseNoAltException = (_occurrence, expected) => this.expected(expected);
+    engine.raiseNoAltException = (_occurrence, expected) => this.expected(expected ?? "an expression");
   }
 
   /** Runs one rule over a whole source. */

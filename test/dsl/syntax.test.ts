@@ -5,6 +5,7 @@ import { expectDiagnostics } from "../netlist/support.js";
 test.each([
   ["wire a§\n wire b;", "syntax"],
   ["wire a = §;", "syntax"],
+  ["wire a = [§,];", "syntax"],
   ["wire a = (1 + 2§;", "syntax"],
   ["wire §run;", "syntax", "backticks"],
   ["wire §[7:0] d;", "syntax", "d[8]"],

@@ -73,6 +73,7 @@ const MISTAKES = {
     wire d[4] = 0, y = §d[4];
     wire d[4] = 0, y[2] = §d[0:1];  ⇒ [1:0]
     wire d[§-1];
+    wire e[0]; run { print(§max(e)); }
     wire d[4] = 0, y[4] = d / §0;
     wire y = clock(1ns, duty = §1);
     for i in -1..2 { wire w = 1; } run { var k = -1; print(§w[k]); }

@@ -85,6 +85,8 @@ describe("gates", () =>
       "wire a, b = 0 after 5ps init 1; a = 0; run { print(a, b); wait 5ps; print(b); }",
       "0 1; 0",
     ],
+    "init before after": ["wire a = 0 init 1 after 5ps; run { print(a); wait fall(a); print(now()); }", "1; 5ps"],
+    "an empty bus": ["wire e[0], y = all(e); run { print(y, any(e), len(e), sum(e)); }", "1 0 0 0"],
     "each bit has its own channel": [
       "wire a[2], y[2] = a after 10ps; run { a <= 1; wait 6ps; a <= 3; wait 5ps; print(y); }",
       "1",
@@ -243,6 +245,13 @@ describe("tests and tops", () => {
   test("the clauses of a test see its parameters", () => {
     const netlist = netlistOf('test "t" #(N = 3) with (delays = "max", seeds = N, pass = 0.5) fails ["a", "b"] {}');
     expect(netlist).toMatchObject({ settings: { delays: "max", seeds: 3, pass: 0.5 }, expectedFailures: ["a", "b"] });
+  });
+
+  test("fails may come before with", () => {
+    expect(netlistOf('test "t" fails "a" with (seed = 2) {}')).toMatchObject({
+      settings: { seed: 2 },
+      expectedFailures: ["a"],
+    });
   });
 
   test("a test may expect a requirement to fail", () => {

@@ -84,7 +84,12 @@ test("any mutation of a valid source gives a result or a located diagnostic", ()
     .tuple(fc.noBias(seed), fc.array(mutation, { minLength: 1, maxLength: 2 }))
     .map(([text, changes]) => changes.reduce(mutate, text));
   const property = fc.property(mutant, (source) => {
-    expect(diagnosticsOf(() => exercise(source)).filter(({ location }) => !(location?.line > 0))).toEqual([]);
+    expect(
+      diagnosticsOf(() => exercise(source)).filter(
+        ({ location, message }) =>
+          !(location?.line > 0) || /undefined|NaN|\[object/.test(message.replace(/`.*?`|".*?"/g, "")),
+      ),
+    ).toEqual([]);
   });
   fc.assert(property, { ...RUNS, endOnFailure: true });
 });

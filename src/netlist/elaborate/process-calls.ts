@@ -2,7 +2,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import { suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import { asQuantity } from "../../values/arithmetic.js";
-import type { OperationName } from "../../values/operations.js";
+import { applyOperation, type OperationName } from "../../values/operations.js";
 import { asIndex, asInteger, asString, time } from "../../values/value.js";
 import { applyCode, type Code, constantCode, OBSERVATIONS, type Observation } from "../program.js";
 import { bindArguments, type Signature, signature } from "./arguments.js";
@@ -55,6 +55,7 @@ export class ProcessCalls {
     const isOverList = ["min", "max", "sum"].includes(operation) && args.length === 1;
     const spread = isOverList ? elementsOf(args[0], evaluator.resolver) : undefined;
     const operands = (spread ?? args).map((arg, at) => places.computed(arg, node.positional[at] ?? node));
+    if (operands.length === 0) return applyOperation(operation, []);
     const [{ width, code }] = operands;
     if (operation === "len" && width !== undefined) return width;
     if (operation === "metastable") return evaluator.apply(operation, operands, width);
