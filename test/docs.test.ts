@@ -15,6 +15,7 @@ import { tmpdir } from "node:os";
 import { dirname, join, normalize, relative, sep } from "node:path";
 import { buildSync } from "esbuild";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { EXIT } from "../src/cli/terminal.js";
 import { CATALOGUE } from "../src/diagnostics/catalogue.js";
 import { LIMITS } from "../src/diagnostics/limits.js";
 import { RESERVED } from "../src/dsl/tokens.js";
@@ -174,6 +175,10 @@ describe("the reference is complete", () => {
     expect(new Set(captures(page, /`(--[a-z-]+|-[a-zA-Z])\b/g))).toEqual(
       new Set(flags.flatMap((flag) => flag.split(", "))),
     );
+  });
+
+  test("cli.md has every exit status", () => {
+    expect(new Set(captures(read("docs/cli.md"), /^\| (\d+) \|/gm).map(Number))).toEqual(new Set(Object.values(EXIT)));
   });
 
   test("diagnostics.md has every code, with its severity", () => {
