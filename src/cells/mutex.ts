@@ -13,7 +13,7 @@ const OWNER = 1;
 /** When the mutex last became idle, and when it took the request that it now serves. */
 const IDLE_AT = 2;
 const TAKEN_AT = 3;
-/** When the grant of a contest's winner is due. */
+/** When the owner's grant is due. */
 const GRANT_AT = 4;
 /** Two slots each: the last clean level of a request, and when it rose. */
 const REQUEST = 5;
@@ -29,7 +29,7 @@ function grant(host: CellHost, side: number): void {
   host.set(PHASE, GRANTED);
   host.set(OWNER, side);
   host.set(TAKEN_AT, host.now);
-  host.drive(side, 1);
+  host.set(GRANT_AT, host.drive(side, 1));
 }
 
 function contest(host: CellHost, spec: MutexSpec, first: number, distance: number): void {
@@ -90,7 +90,9 @@ export const mutex: CellModel<MutexSpec> = {
     } else if (phase === GRANTED && newcomer === 1 - owner) {
       const requestedAt = host.get(REQUESTED_AT + owner);
       const wasIdle = requestedAt === host.get(TAKEN_AT) && requestedAt >= host.get(IDLE_AT);
-      if (wasIdle && isInWindow(spec, host.now - requestedAt)) contest(host, spec, owner, host.now - requestedAt);
+      // An involution channel can be quicker than the window, and a grant that is out cannot be contested.
+      const isOpen = wasIdle && host.now < host.get(GRANT_AT);
+      if (isOpen && isInWindow(spec, host.now - requestedAt)) contest(host, spec, owner, host.now - requestedAt);
     }
   },
 

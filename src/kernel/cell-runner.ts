@@ -72,6 +72,13 @@ export class CellRunner implements CellHost {
     this.select(gate).upset?.(this, this.spec, (gate - this.gate) >> RECORD_SHIFT);
   }
 
+  /** The gate, and the other outputs of its cell if it has one. */
+  outputsWith(gate: number): number[] {
+    const kind = this.kernel.netlist.gates.kind[gate >> RECORD_SHIFT];
+    if (kind !== GateKind.Cell && kind !== GateKind.CellOutput) return [gate];
+    return Array.from({ length: this.select(gate).outputs }, (_, output) => this.outputGate(output));
+  }
+
   private polarity(level: Level): Level {
     return this.inverted ? not(level) : level;
   }

@@ -1,4 +1,4 @@
-import { type Channel, involutionDelay, middleDelayTo } from "../cells/channel.js";
+import { type Channel, involutionDelay, middleDelayTo, minDelayTo } from "../cells/channel.js";
 import { type Level, META } from "../cells/level.js";
 import { cellOf, GateKind, holdsStateOnNet } from "../netlist/netlist.js";
 import type { Kernel } from "./kernel.js";
@@ -69,7 +69,10 @@ export class Channels {
     let fastest: Channel | undefined;
     for (const { guard, rising, channel } of netlist.arcs.get(gate >> RECORD_SHIFT) ?? []) {
       if (Number(rising) !== level || nets.level(netlist.signals.net[guard] << RECORD_SHIFT) !== 1) continue;
-      if (!fastest || middleDelayTo(channel, level) < middleDelayTo(fastest, level)) fastest = channel;
+      // A tie goes to the lower bound, so that the order of the rules does not matter.
+      const lead = fastest ? middleDelayTo(fastest, level) - middleDelayTo(channel, level) : 1;
+      if (lead > 0 || (lead === 0 && minDelayTo(channel, level) < minDelayTo(fastest ?? channel, level)))
+        fastest = channel;
     }
     return fastest;
   }

@@ -3,7 +3,17 @@ import { and, type Level, not, or } from "../cells/level.js";
 import { GateKind, holdsStateOnNet } from "../netlist/netlist.js";
 import type { FaultKind } from "../netlist/program.js";
 import type { Kernel } from "./kernel.js";
-import { DELAY, FAULT_END, FAULT_START, FAULTED, FEEDS_FAULT, RECORD_SHIFT, SLOWED } from "./layout.js";
+import {
+  DELAY,
+  FAULT_END,
+  FAULT_START,
+  FAULTED,
+  FEEDS_FAULT,
+  PENDING,
+  RECORD_SHIFT,
+  SLOWED,
+  TARGET,
+} from "./layout.js";
 
 /** A fault on one net. */
 export interface NetFault {
@@ -22,6 +32,8 @@ export interface NetFault {
 
 interface Armed extends NetFault {
   readonly id: number;
+  /** The nets that it can change: an upset of a mutex reaches both grants. */
+  readonly reaches: readonly number[];
   /** Whether its condition holds, if it has one. */
   holds: boolean;
 }
@@ -41,6 +53,9 @@ export class Faults {
   private readonly starting: Armed[] = [];
   private readonly ending: Armed[] = [];
   private sourcesChanged = false;
+  private turns = 0;
+  /** The faulted zero-delay gates that have switched in this settling, with their levels from before it. */
+  private readonly switchedFrom = new Map<number, Level>();
 
   constructor(private readonly kernel: Kernel) {}
 
@@ -49,12 +64,15 @@ export class Faults {
     if (fault.until <= fault.from) return;
     const id = state.nextId++;
     const gate = fault.kind === "seu" ? this.driverOf(fault.gate) : fault.gate;
-    const net = state.nets.get(gate) ?? { armed: 0, active: [] };
-    net.armed++;
-    state.nets.set(gate, net);
-    state.armed.set(id, { ...fault, gate, id, holds: true });
-    // Marked now, so that an event at the very instant of the strike cannot slip past it.
-    kernel.nets.markFaulted(gate);
+    const reaches = fault.kind === "seu" ? kernel.cells.outputsWith(gate) : [gate];
+    state.armed.set(id, { ...fault, gate, id, reaches, holds: true });
+    for (const each of reaches) {
+      const net = state.nets.get(each) ?? { armed: 0, active: [] };
+      net.armed++;
+      state.nets.set(each, net);
+      // Marked now, so that an event at the very instant of the strike cannot slip past it.
+      kernel.nets.markFaulted(each);
+    }
     if (fault.other !== undefined) kernel.nets.setFlag(fault.other, FEEDS_FAULT, true);
     kernel.queue.schedule(fault.from - kernel.queue.now, id, FAULT_START);
     if (Number.isFinite(fault.until)) kernel.queue.schedule(fault.until - kernel.queue.now, id, FAULT_END);
@@ -74,6 +92,11 @@ export class Faults {
 
   noteSourceChange(): void {
     if (this.state.dependent.size > 0) this.hasWork = this.sourcesChanged = true;
+  }
+
+  /** The condition of a `slow` fault may settle later than the gate that it slows, which must then switch back. */
+  noteSwitching(gate: number, from: Level): void {
+    if (!this.switchedFrom.has(gate)) this.switchedFrom.set(gate, from);
   }
 
   private latest(gate: number, isSlow: boolean): Armed | undefined {
@@ -103,10 +126,11 @@ export class Faults {
 
   /** Makes a net show what its driver and its faults say. */
   refresh(gate: number): void {
-    const { nets, netlist } = this.kernel;
+    const { nets, netlist, logic } = this.kernel;
     const active = this.state.nets.get(gate)?.active ?? [];
     nets.show(gate, this.shown(gate, active, active.length));
     if (holdsStateOnNet(netlist.gates.kind[gate >> RECORD_SHIFT])) nets.rechecks.push(gate);
+    else if (nets.records[gate + PENDING] === 0) logic.wake(gate);
     this.hasWork = true;
   }
 
@@ -117,12 +141,17 @@ export class Faults {
     nets.setFlag(gate, SLOWED, isSlowed);
     if (isSlowed) nets.records.fill(0, gate + DELAY, gate + DELAY + 2);
     else delays.prepare(nets.records, gate);
+    const from = this.switchedFrom.get(gate);
+    if (isSlowed && from !== undefined) {
+      nets.records[gate + TARGET] = from;
+      nets.drive(gate, from);
+    }
   }
 
   private update(fault: Armed): void {
     if (fault.when !== undefined) fault.holds = this.kernel.processes.conditionHolds(fault.when);
     if (fault.kind === "slow") this.updateSlowing(fault.gate);
-    else this.refresh(fault.gate);
+    this.refresh(fault.gate);
   }
 
   private start(fault: Armed): void {
@@ -141,9 +170,11 @@ export class Faults {
 
   private end(fault: Armed): void {
     const { state } = this;
-    const net = state.nets.get(fault.gate) as { armed: number; active: Armed[] };
-    net.active = net.active.filter(({ id }) => id !== fault.id);
-    net.armed--;
+    for (const gate of fault.reaches) {
+      const net = state.nets.get(gate) as { armed: number; active: Armed[] };
+      net.active = net.active.filter(({ id }) => id !== fault.id);
+      net.armed--;
+    }
     state.armed.delete(fault.id);
     state.dependent.delete(fault);
     this.updateSlowing(fault.gate);
@@ -151,35 +182,41 @@ export class Faults {
     if (fault.kind === "set") this.kernel.holding.strikeEnded(fault.gate);
   }
 
+  /** Brings the faults that depend on other nets up to date. Returns whether there was anything to do. */
+  followSources(): boolean {
+    if (!this.sourcesChanged) return false;
+    const { dependent } = this.state;
+    this.sourcesChanged = false;
+    if (++this.turns > this.kernel.maxRounds) {
+      this.kernel.failOscillation(
+        [...dependent].map(({ gate }) => gate),
+        [],
+      );
+      return false;
+    }
+    for (const fault of dependent) this.update(fault);
+    return true;
+  }
+
   /** Starts and ends the faults that are due, and settles logic with them. */
   settle(): void {
     const { state, kernel, starting, ending } = this;
     for (const fault of starting.sort((a, b) => a.id - b.id)) this.start(fault);
     for (const fault of ending) this.end(fault);
-    for (let turn = 0; turn === 0 || this.sourcesChanged; turn++) {
-      if (turn > kernel.maxRounds) {
-        kernel.failOscillation(
-          [...state.dependent].map(({ gate }) => gate),
-          [],
-        );
-        break;
-      }
-      if (this.sourcesChanged) {
-        this.sourcesChanged = false;
-        for (const fault of state.dependent) this.update(fault);
-      }
-      kernel.logic.settle();
-    }
+    kernel.logic.settle();
     for (const fault of starting) {
       const active = state.nets.get(fault.gate)?.active ?? [];
       if (fault.kind === "set") fault.level ??= not(this.shown(fault.gate, active, active.indexOf(fault)));
     }
-    for (const { gate } of ending) {
+    for (const gate of ending.flatMap(({ reaches }) => reaches)) {
       if (state.nets.get(gate)?.armed !== 0) continue;
       state.nets.delete(gate);
-      kernel.nets.setFlag(gate, FAULTED, false);
+      // An event that a `slow` fault left in flight on a zero-delay gate must still arrive as part of a settling.
+      const isOverdue = kernel.circuit.rank[gate >> RECORD_SHIFT] >= 0 && kernel.nets.records[gate + PENDING] !== 0;
+      kernel.nets.setFlag(gate, FAULTED, isOverdue);
     }
-    starting.length = ending.length = 0;
+    this.switchedFrom.clear();
+    starting.length = ending.length = this.turns = 0;
     this.hasWork = this.sourcesChanged = false;
   }
 }

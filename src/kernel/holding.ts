@@ -45,14 +45,16 @@ export class Holding {
   evaluate(gate: number): void {
     const { nets, channels, observations, netlist } = this.kernel;
     const { records } = nets;
-    if (nets.has(gate, LOCKED)) return;
     const entry = this.entry(gate, nets.level(gate));
+    // The mark follows the guards even while the channel is locked, so that each overlap counts once.
+    if (entry & ~records[gate + TARGET] & INTERFERING) observations.interference(gate);
+    records[gate + TARGET] = (records[gate + TARGET] & ~INTERFERING) | (entry & INTERFERING);
+    if (nets.has(gate, LOCKED)) return;
     const hasWindow = netlist.metastability.size > 0 && this.timingOf(gate).window > 0;
     if (hasWindow && this.endsRunt(gate, entry)) return;
     const target = records[gate + TARGET];
     if (entry === target) return;
     if (target & LEFT_METASTABLE) channels.cancel(gate);
-    if (entry & INTERFERING) observations.interference(gate);
     if (entry & LEFT_METASTABLE) {
       this.holdMetastable(gate);
       return;
@@ -131,6 +133,8 @@ export class Holding {
     const level = nets.driven(gate);
     if (!isClean(level)) return;
     this.state.switchings.delete(gate);
+    const overlap = nets.records[gate + TARGET] & INTERFERING;
     channels.force(gate, not(level));
+    nets.records[gate + TARGET] |= overlap;
   }
 }

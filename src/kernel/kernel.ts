@@ -1,3 +1,4 @@
+import { INTERFERING } from "../cells/primitive.js";
 import { AnetError, Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { GateKind, holdsStateOnNet, isCombinational, type Netlist } from "../netlist/netlist.js";
@@ -230,7 +231,8 @@ export class Kernel {
     if (action < CANCELLED) {
       if (nets.records[subject + PENDING] === event) {
         nets.records[subject + PENDING] = 0;
-        if (action & RELEASE) nets.records[subject + TARGET] = action & LEVEL_MASK;
+        if (action & RELEASE)
+          nets.records[subject + TARGET] = (nets.records[subject + TARGET] & INTERFERING) | (action & LEVEL_MASK);
         nets.setFlag(subject, LOCKED, false);
       }
       nets.deliver(subject, action & LEVEL_MASK);

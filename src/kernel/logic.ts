@@ -3,7 +3,7 @@ import { thresholdLevel } from "../cells/threshold.js";
 import { GateKind, pinsOf } from "../netlist/netlist.js";
 import type { Circuit, Loop } from "./circuit.js";
 import type { Kernel } from "./kernel.js";
-import { FLAGS, INPUTS, PENDING, PIN_MASK, RECORD_SHIFT, SLOWED, TARGET } from "./layout.js";
+import { FAULTED, FLAGS, INPUTS, PENDING, PIN_MASK, RECORD_SHIFT, SLOWED, TARGET } from "./layout.js";
 import { RankSet } from "./rank-set.js";
 
 // A threshold gate keeps five words: the summed weights of its inputs at each level, and its threshold.
@@ -17,6 +17,8 @@ const TURNS_PER_GATE = 100;
 export class Logic {
   readonly state: { readonly tallies: Int32Array };
   readonly waiting: RankSet;
+  /** Ranks know nothing of faults that follow other nets. Loops wait for those, or they would latch passing values. */
+  private readonly heldBack: RankSet;
   private readonly circuit: Circuit;
   private readonly records: Int32Array;
   private readonly tallies: Int32Array;
@@ -29,6 +31,7 @@ export class Logic {
     this.circuit = circuit;
     this.records = nets.records;
     this.waiting = new RankSet(gateAtRank.length);
+    this.heldBack = new RankSet(gateAtRank.length);
     const thresholds = gateAtRank.filter((gate) => netlist.gates.kind[gate >> RECORD_SHIFT] === GateKind.Threshold);
     this.tallyAtRank = new Int32Array(thresholds.length > 0 ? gateAtRank.length : 0);
     this.tallies = new Int32Array(thresholds.length * TALLY_SIZE);
@@ -60,6 +63,13 @@ export class Logic {
     for (let rank = 0; rank < this.circuit.gateAtRank.length; rank++) this.waiting.add(rank);
   }
 
+  /** Has a gate looked at in the next settling, if it is a zero-delay one and out of date. */
+  wake(gate: number): void {
+    const { records, circuit } = this;
+    const rank = circuit.rank[gate >> RECORD_SHIFT];
+    if (rank >= 0 && circuit.table[records[gate + INPUTS]] !== records[gate + TARGET]) this.waiting.add(rank);
+  }
+
   /** Passes a net's change on to the zero-delay gates that read it. */
   propagate(gate: number, level: Level, flipped: number): void {
     const { records, tallies } = this;
@@ -83,17 +93,33 @@ export class Logic {
   }
 
   settle(): void {
+    do this.settleInOrder();
+    while (this.kernel.faults.followSources() || (this.heldBack.size > 0 && this.releaseLoop()));
+  }
+
+  private settleInOrder(): void {
     const { waiting, records } = this;
     const { gateAtRank, loopAtRank, loops, table } = this.circuit;
     while (waiting.size > 0) {
       const rank = waiting.takeLeast();
       if (loopAtRank[rank] < 0) {
         this.update(gateAtRank[rank], table[records[gateAtRank[rank] + INPUTS]]);
+      } else if (this.kernel.faults.state.dependent.size > 0) {
+        this.heldBack.add(rank);
       } else {
         waiting.add(rank);
         this.settleLoop(loops[loopAtRank[rank]]);
       }
     }
+  }
+
+  /** Settles the first loop that was held back. */
+  private releaseLoop(): true {
+    const { heldBack, circuit } = this;
+    const loop = circuit.loops[circuit.loopAtRank[heldBack.least()]];
+    while (heldBack.size > 0 && heldBack.least() < loop.end) this.waiting.add(heldBack.takeLeast());
+    this.settleLoop(loop);
+    return true;
   }
 
   private update(gate: number, level: Level): void {
@@ -102,6 +128,7 @@ export class Logic {
       // A `slow` fault has given the gate a channel.
       this.kernel.nets.rechecks.push(gate);
     } else if (level !== records[gate + TARGET]) {
+      if (records[gate + FLAGS] & FAULTED) this.kernel.faults.noteSwitching(gate, records[gate + TARGET]);
       records[gate + TARGET] = level;
       this.kernel.nets.drive(gate, level);
     }
@@ -116,6 +143,7 @@ export class Logic {
     for (let turns = 0; isWaiting(); ) {
       if (turns > budget) {
         waiting.clear();
+        this.heldBack.clear();
         this.kernel.failOscillation([...gateAtRank.subarray(loop.start, loop.end)], []);
         return;
       }
