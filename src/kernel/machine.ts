@@ -206,16 +206,14 @@ export class Machine {
 
   push(slot: number, indices: readonly Value[], value: Value): void {
     const list = asList(this.inside(slot, indices));
-    // An empty list counts for one element already.
-    requireListWithinLimits(list.push(this.store(value, list.length === 0 ? 1 : 0, indices.length + 1)), 1);
+    requireListWithinLimits(list.push(this.store(value, 0, indices.length + 1)), 1);
     this.kernel.watchers.variableChanged(slot);
   }
 
   pop(slot: number, indices: readonly Value[]): Value {
-    const list = asList(this.inside(slot, indices));
-    const oldest = list.shift();
+    const oldest = asList(this.inside(slot, indices)).shift();
     if (oldest === undefined) throw new Undefined("`pop` of an empty list");
-    this.state.stored -= sizeOf(oldest) - (list.length === 0 ? 1 : 0);
+    this.state.stored -= sizeOf(oldest);
     this.kernel.watchers.variableChanged(slot);
     return oldest;
   }

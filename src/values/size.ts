@@ -4,10 +4,12 @@ import { groupDigits } from "../diagnostics/wording.js";
 import { isLevels, type Value } from "./value.js";
 
 const WORD = 2n ** 64n;
+/** A list takes the memory of about this many elements before it holds any. */
+export const EMPTY_LIST_SIZE = 8;
 
 export function requireListWithinLimits(size: number, depth: number): void {
   if (size > LIMITS.listSize) {
-    const hint = "the elements of the lists and the bits of the buses inside it count too";
+    const hint = "the lists inside it, their elements and the bits of buses count too";
     throw new Problem("limit", `this list has more than ${groupDigits(LIMITS.listSize)} elements`, undefined, hint);
   }
   if (depth > LIMITS.nesting) throw new Problem("limit", `lists are nested more than ${LIMITS.nesting} deep`);
@@ -22,10 +24,10 @@ export function sizeOf(value: Value, depth = 1): number {
   if (typeof value !== "object") return 1;
   if (!Array.isArray(value)) return isLevels(value) ? value.bits.length : 1;
   requireListWithinLimits(0, depth);
-  let size = 0;
+  let size = EMPTY_LIST_SIZE;
   for (const element of value) {
     size += typeof element === "number" ? 1 : sizeOf(element, depth + 1);
     if (size > LIMITS.listSize) requireListWithinLimits(size, depth);
   }
-  return Math.max(1, size);
+  return size;
 }

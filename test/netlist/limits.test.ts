@@ -95,6 +95,7 @@ test("a fault from the command line reaches into a long loop", () => {
 // These take millions of steps, which the built program takes several times faster.
 test.each([
   ["a function that branches", "fn f(n) = n == 0 ? 1 : f(n - 1) + f(n - 1); --- const A = f(60);", []],
+  ["a list of short lists that doubles in a run", "run { var l = [1]; loop { l = [l, l]; } }", []],
   ["a module that branches", "module M #(N) { if N > 0 { a: M#(N - 1)(); b: M#(N - 1)(); } } --- m: M#(60)();", []],
   [
     "a design that outgrows the heap",
@@ -103,7 +104,7 @@ test.each([
   ],
 ])("%s is refused", (_, items, flags) => {
   const source = asFile(items);
-  const args = [...flags, BIN, "check", "big.anet"];
+  const args = [...flags, BIN, "sim", "big.anet"];
   const { status, stderr } = spawnSync(process.execPath, args, {
     cwd: scratchFolder({ "big.anet": source }),
     encoding: "utf8",

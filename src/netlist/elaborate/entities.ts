@@ -3,7 +3,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { plural } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
-import { requireListWithinLimits, sizeOf } from "../../values/size.js";
+import { EMPTY_LIST_SIZE, requireListWithinLimits, sizeOf } from "../../values/size.js";
 import { describeType, fromBits, type Value } from "../../values/value.js";
 import { bitCount } from "../netlist.js";
 import type { Code } from "../program.js";
@@ -242,7 +242,7 @@ const SMALL_LIST = 32;
 function measure(elements: readonly Meaning[]): Extent {
   const known = extents.get(elements);
   if (known) return known;
-  const extent = { size: 0, depth: 1 };
+  const extent = { size: EMPTY_LIST_SIZE, depth: 1 };
   for (const element of elements) {
     const inner = Array.isArray(element) ? element : element instanceof Group ? element.elements : undefined;
     if (inner) extent.depth = Math.max(extent.depth, measure(inner).depth + 1);
@@ -254,9 +254,9 @@ function measure(elements: readonly Meaning[]): Extent {
 
 /** How many elements and bits it takes to go through all of a meaning. */
 export function weightOf(meaning: Meaning): number {
-  if (Array.isArray(meaning)) return measure(meaning).size || 1;
+  if (Array.isArray(meaning)) return measure(meaning).size;
   if (isConstant(meaning)) return sizeOf(meaning);
-  if (meaning instanceof Group) return measure(meaning.elements).size || 1;
+  if (meaning instanceof Group) return measure(meaning.elements).size;
   if (meaning instanceof Nets) return bitCount(meaning.sizes) || 1;
   return meaning instanceof Bus ? meaning.bits.length || 1 : 1;
 }
