@@ -27,6 +27,11 @@ export function horizonOf({ bucketBits, widthBits }: WheelSize): number {
   return ((1 << bucketBits) - 1) << widthBits;
 }
 
+/** Beyond 2^53 a plain sum can round back to a time that is still in range. */
+function later(now: number, delay: number): number {
+  return delay > 2 ** 53 - now ? Math.max(now + delay, 2 ** 53 + 2) : now + delay;
+}
+
 /** The events to come: a timing wheel of sorted lists for near ones, and a heap for far ones. */
 export class EventQueue {
   readonly state: {
@@ -110,8 +115,7 @@ export class EventQueue {
 
   private sendFar(event: number, delay: number): void {
     const { state } = this;
-    // Beyond 2^53 a sum can round back to a time that is still in range.
-    const time = delay > 2 ** 53 - state.now ? Math.max(state.now + delay, 2 ** 53 + 2) : state.now + delay;
+    const time = later(state.now, delay);
     state.pool[event + POSITION] = FAR;
     state.farTimes[event >> EVENT_SHIFT] = time;
     this.far.push(time, event);
@@ -217,7 +221,7 @@ export class EventQueue {
       state.cancelledFar--;
     }
     const delay = this.nearestDelay();
-    return delay < 0 ? far.firstTime : Math.min(state.now + delay, far.firstTime);
+    return delay < 0 ? far.firstTime : Math.min(later(state.now, delay), far.firstTime);
   }
 
   /** Moves time on, which must not pass a live event. */
