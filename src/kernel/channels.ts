@@ -155,7 +155,9 @@ export class Channels {
   /** Schedules a change, and makes it the pending event. */
   send(gate: number, level: Level, time: number, flags = 0): void {
     const { records, queue } = this;
-    const action = level | ((records[gate + TARGET] & LEVEL_MASK) << FROM_SHIFT) | flags;
+    // A gate that reads its own net can turn its own 'm into 'x.
+    const feedsBack = level === META && holdsStateOnNet(this.kernel.netlist.gates.kind[gate >> RECORD_SHIFT]);
+    const action = level | ((records[gate + TARGET] & LEVEL_MASK) << FROM_SHIFT) | flags | (feedsBack ? RECHECK : 0);
     records[gate + PENDING] = queue.schedule(time - queue.now, gate, action);
     records[gate + TARGET] = level;
   }
