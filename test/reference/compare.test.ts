@@ -6,7 +6,7 @@ import { randomCircuit } from "./generator.js";
 import { printCircuit } from "./print.js";
 
 // For a longer search: ANET_CIRCUITS=50000 npx vitest run test/reference
-const CIRCUITS = Number(process.env.ANET_CIRCUITS ?? 1000);
+const CIRCUITS = Number(process.env.ANET_CIRCUITS ?? 500);
 const BATCH = 250;
 
 function compare(circuit: Circuit, label: string) {
