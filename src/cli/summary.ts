@@ -94,9 +94,12 @@ function observationLines({ run }: Outcome): string[] {
   return OBSERVATIONS.flatMap((kind) => {
     const count = run.events[kind];
     const listed = run.observations.filter((observed) => observed.kind === kind).slice(0, MOST_OBSERVATIONS);
-    if (count === 0) return [];
+    const hasFailed = run.failures.some(({ check }) => check === kind);
+    if (count === 0 || (count === 1 && hasFailed)) return [];
     return [
-      paint.yellow(`${plural(count, NOUNS[kind])}${count > listed.length ? `, the first ${listed.length}` : ""}:`),
+      paint.yellow(
+        `${plural(count, NOUNS[kind])}${hasFailed ? "" : " (not forbidden)"}${count > listed.length ? `, the first ${listed.length}` : ""}:`,
+      ),
       ...indent(
         listed.map(
           ({ time, net, cause, location }) => `${formatTime(time)}  ${printable(`${net}: ${cause}`)}${at(location)}`,

@@ -17,7 +17,7 @@ function editDistance(a: string, b: string): number {
 const MOST_CANDIDATES = 20_000;
 const LONGEST_NAME = 200;
 
-export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {
+export function closestWord(name: string, candidates: Iterable<string>): string | undefined {
   if (name.length > LONGEST_NAME) return undefined;
   let best: string | undefined;
   let bestDistance = name.length === 1 ? 1 : Math.max(1, Math.floor(name.length / 3)) + 1;
@@ -28,7 +28,12 @@ export function didYouMean(name: string, candidates: Iterable<string>): string |
     const distance = editDistance(name.toLowerCase(), candidate.toLowerCase());
     if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
   }
-  return best === undefined ? undefined : `did you mean \`${best}\`?`;
+  return best;
+}
+
+export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {
+  const closest = closestWord(name, candidates);
+  return closest === undefined ? undefined : `did you mean \`${closest}\`?`;
 }
 
 /** A near miss if there is one, else the choices themselves. */

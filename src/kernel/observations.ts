@@ -2,7 +2,7 @@ import { LEVEL_NAMES, type Level } from "../cells/level.js";
 import { type Location, locate } from "../diagnostics/source.js";
 import { formatTime, listWords } from "../diagnostics/wording.js";
 import { expressionInputs } from "../netlist/graph.js";
-import { netName, signalName } from "../netlist/names.js";
+import { netName, scopePrefix, signalName } from "../netlist/names.js";
 import { cellOf, gateSpan, type Policy } from "../netlist/netlist.js";
 import { OBSERVATIONS, type Observation } from "../netlist/program.js";
 import type { Kernel } from "./kernel.js";
@@ -102,19 +102,22 @@ export class Observations {
     }));
   }
 
-  /** The changes of this round that the gate has seen. */
+  /** The changes of this round that the gate has seen, named as its own module names them. */
   private recentInputs(gate: number): string {
     const { netlist, nets } = this.kernel;
     const row = gate >> RECORD_SHIFT;
     const inputs = new Map(expressionInputs(netlist, row).map((signal) => [netlist.signals.net[signal], signal]));
+    const prefix = scopePrefix(netlist, netlist.gates.scope[row]);
     const changes: string[] = [];
     for (const entry of nets.changed.subarray(0, nets.changedCount)) {
       const signal = inputs.get(entry >> RECORD_SHIFT);
-      if (signal !== undefined)
-        changes.push(
-          `${signalName(netlist, signal) ?? netName(netlist, entry >> RECORD_SHIFT)} ${CHANGES[entry & LEVEL_MASK]}`,
-        );
-      else if (entry >> RECORD_SHIFT === row) changes.push(`the net itself ${CHANGES[entry & LEVEL_MASK]}`);
+      const change = CHANGES[entry & LEVEL_MASK];
+      if (signal !== undefined) {
+        const name = signalName(netlist, signal) ?? netName(netlist, entry >> RECORD_SHIFT);
+        changes.push(`${name.startsWith(prefix) ? name.slice(prefix.length) : name} ${change}`);
+      } else if (entry >> RECORD_SHIFT === row) {
+        changes.push(`the net itself ${change}`);
+      }
     }
     return listWords(changes.sort()) || "an input changed";
   }

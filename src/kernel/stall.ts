@@ -71,7 +71,7 @@ function describeHolding(kernel: Kernel, row: number): Note | undefined {
   );
   const seen = new Set<number>();
   const awaited = [...missing].flatMap(([pin, level]) => awaitedNets(kernel, pins[pin - 1], level, seen));
-  const message = `${netName(netlist, row)} holds ${own}, waiting for ${listWords(awaited) || "an input that is tied off"}`;
+  const message = `${netName(netlist, row)} holds ${own}, waiting for ${listWords(awaited) || "inputs that can never agree"}`;
   return { message, span: gateSpan(netlist.gates, row) };
 }
 

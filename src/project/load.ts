@@ -1,11 +1,11 @@
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { dirname, extname, isAbsolute, join, resolve } from "node:path";
+import { dirname, extname, isAbsolute, join, parse as parsePath, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { decodeText, normalizeText } from "../diagnostics/decode.js";
 import { AnetError, Problem, ProblemList, placed } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { addSource, type SourceFile } from "../diagnostics/source.js";
-import { didYouMean, groupDigits } from "../diagnostics/wording.js";
+import { closestWord, didYouMean, groupDigits } from "../diagnostics/wording.js";
 import type * as ast from "../dsl/ast.js";
 import { parse } from "../dsl/parse.js";
 import type { Design, Unit } from "../netlist/elaborate/file-scope.js";
@@ -42,12 +42,19 @@ function filesIn(folder: string): string[] {
   }
 }
 
+/** Only the stems are compared, or a long folder and a shared extension would make any two names look alike. */
+function suggestFile(path: string): string | undefined {
+  const { dir, name, ext } = parsePath(path);
+  const stems = filesIn(dir || ".").flatMap((file) => (extname(file) === ext ? [parsePath(file).name] : []));
+  const closest = stems.includes(name) ? name : closestWord(name, stems);
+  return closest === undefined ? undefined : `did you mean \`${join(dir, closest + ext)}\`?`;
+}
+
 function readText(path: string): string {
   try {
     if (statSync(path).size <= LIMITS.fileBytes) return decodeText(readFileSync(path));
   } catch (thrown) {
-    const neighbours = filesIn(dirname(path)).map((name) => join(dirname(path), name));
-    const hint = existsSync(path) ? undefined : didYouMean(join(extname(path) ? path : path + EXTENSION), neighbours);
+    const hint = existsSync(path) ? undefined : suggestFile(extname(path) ? path : path + EXTENSION);
     throw new Problem("file", `cannot read ${path}: ${fileErrorReason(thrown)}`, undefined, hint);
   }
   throw new Problem("limit", `${path} has more than ${groupDigits(LIMITS.fileBytes)} bytes`);

@@ -100,9 +100,9 @@ describe("the summary", () => {
       wire pulse, late = pulse after 10ps, clk, d, q = dff(d, clk) after 20ps;
       run { for i in 0..8 { pulse <= 1; wait 4ps; pulse <= 0; wait 96ps; } d <= 1; wait 1ps; clk <= 1; wait 1ns; }
     }`);
-    expect(stdout).toMatch(/8 hazards, the first 5:\n +4ps +late: .*pulse.*a\.anet:2:\d+\n +104ps/);
+    expect(stdout).toMatch(/8 hazards \(not forbidden\), the first 5:\n +4ps +late: .*pulse.*a\.anet:2:\d+\n +104ps/);
     expect(stdout).not.toContain("504ps");
-    expect(stdout).toMatch(/1 metastable event:\n +801ps +q: \S/);
+    expect(stdout).toMatch(/1 metastable event \(not forbidden\):\n +801ps +q: \S/);
   });
 
   test("says who waits for what in a deadlock", () => {

@@ -2,7 +2,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { excerpt } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
-import { asString } from "../../values/value.js";
+import { asString, briefValue } from "../../values/value.js";
 import { scopePath } from "../names.js";
 import type { Netlist } from "../netlist.js";
 import type { Block } from "./block.js";
@@ -10,6 +10,7 @@ import type { Context } from "./context.js";
 import { BundleOf, Bus, InstanceOf, isConstant, type Meaning, mismatch, Nets } from "./entities.js";
 import { Faults } from "./faults.js";
 import { Forecast, type Reading } from "./forecast.js";
+import { COMPARISONS } from "./functions.js";
 import type { GateEvaluator } from "./gate-evaluator.js";
 import type { Mentions } from "./mentions.js";
 import { ProcessBuilder } from "./process-builder.js";
@@ -132,7 +133,8 @@ export class BodyBuilder {
     const check = item.label ? evaluator.convert(item.label, scope, asString) : "require";
     if (evaluator.truth(item.condition, scope)) return;
     const instance = scopePath(context.builder.naming(), scope.owner.id);
-    const message = `\`${excerpt(context.sources, item.condition)}\` does not hold${instance && ` in ${instance}`}`;
+    const facts = this.operandValues(item.condition, scope).join(", ");
+    const message = `\`${excerpt(context.sources, item.condition)}\` does not hold${instance && ` in ${instance}`}${facts && `: ${facts}`}`;
     if (!this.expectedFailures.includes(check)) {
       this.brokenRequirements.push(
         new Problem("require", item.label ? check : message, item.condition, item.label && message),
@@ -142,6 +144,16 @@ export class BodyBuilder {
     this.failedRequirements.push({ check, message, span: item.condition });
     if (this.expectedFailures.every((name) => this.failedRequirements.some((failed) => failed.check === name)))
       throw FAILED_AS_EXPECTED;
+  }
+
+  /** What the two sides of a comparison come to, where that is not plain to see. */
+  private operandValues(condition: ast.Expression, scope: Scope): string[] {
+    if (condition.kind !== "binary" || !COMPARISONS.includes(condition.operator)) return [];
+    return [condition.left, condition.right]
+      .filter((side) => side.kind !== "literal")
+      .map(
+        (side) => `${excerpt(this.context.sources, side, 40)} is ${briefValue(this.evaluator.constant(side, scope))}`,
+      );
   }
 
   private loop(item: ast.For<ast.Item>, scope: Scope): void {

@@ -294,6 +294,11 @@ export abstract class Evaluator {
       this.callDepth++;
       try {
         return this.expand(fn, args);
+      } catch (thrown) {
+        // Only the outermost call is named; a recursion would bury the message.
+        if (thrown instanceof Problem && this.callDepth === 1)
+          thrown.remarks.push({ message: "called here", span: node });
+        throw thrown;
       } finally {
         this.callDepth--;
       }

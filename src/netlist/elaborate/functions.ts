@@ -61,6 +61,8 @@ export const BINARY_OPERATIONS: Record<ast.BinaryOperator, OperationName> = {
   ">>": "shiftRight",
 };
 
+export const COMPARISONS = ["==", "!=", "<", "<=", ">", ">="];
+
 export const UNARY_OPERATIONS: Record<ast.UnaryOperator, OperationName> = {
   "!": "logicalNot",
   "~": "invert",

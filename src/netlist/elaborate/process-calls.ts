@@ -92,12 +92,10 @@ export class ProcessCalls {
     const meaning = evaluator.evaluate(node, environment);
     if (meaning instanceof Variable && !meaning.isFixed) return { slot: meaning.slot, indices: [] };
     if (meaning instanceof Variable) throw new Problem("type", "a loop counter or a constant cannot be changed", node);
-    const isNet = evaluator.places.isBus(meaning);
-    const hint = isNet
-      ? "a net is driven with `<=`"
-      : isConstant(meaning)
-        ? "declare it with `var`; a parameter shares the `var` that it is given"
-        : undefined;
+    let hint: string | undefined;
+    if (evaluator.places.isBus(meaning)) hint = "a net is driven with `<=`";
+    else if (isConstant(meaning)) hint = "declare it with `var`; a parameter shares the `var` that it is given";
+    else if (meaning instanceof Choice) hint = "to change one of many by an index, keep them in one list variable";
     throw mismatch("a variable", meaning, node, hint);
   }
 

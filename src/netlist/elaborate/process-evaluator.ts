@@ -9,7 +9,7 @@ import { requireCodeWithinLimits } from "./code-limits.js";
 import { Choice, Computed, isConstant, type Meaning, mismatch, toConstant, Variable } from "./entities.js";
 import { Evaluator } from "./evaluator.js";
 import type { Found } from "./file-scope.js";
-import { BINARY_OPERATIONS } from "./functions.js";
+import { BINARY_OPERATIONS, COMPARISONS } from "./functions.js";
 import type { GateEvaluator } from "./gate-evaluator.js";
 import { Places } from "./places.js";
 import { ProcessCalls } from "./process-calls.js";
@@ -17,7 +17,6 @@ import { Binding, type Environment } from "./scope.js";
 import { elementsOf, optionsOf } from "./selection.js";
 import { integerFits, isElastic, widthProblem } from "./shapes.js";
 
-const COMPARISONS = ["==", "!=", "<", "<=", ">", ">="];
 /** How many values a failed check shows. */
 const MOST_SHOWN = 8;
 /** A longer comprehension over run-time values becomes a loop instead of a list of expressions. */
