@@ -52,11 +52,13 @@ export class Rules {
     if (!hasOneDelay(rules)) {
       const odd = rules.find((rule) => rule.channel.kind !== "inertial");
       if (odd) throw new Problem("delay", "rules of one net may differ in delay only if all are inertial", odd.span);
-      const fastest = (some: readonly Rule[], least: "riseMin" | "fallMin"): Channel =>
-        (some.length > 0 ? some : rules).reduce((best, rule) =>
-          rule.channel[least] < best.channel[least] ? rule : best,
-        ).channel;
-      const [{ riseMin, riseMax }, { fallMin, fallMax }] = [fastest(up, "riseMin"), fastest(down, "fallMin")];
+      const fastest = (some: readonly Rule[], edge: "rise" | "fall"): Channel => {
+        const [least, most] = [`${edge}Min`, `${edge}Max`] as const;
+        return (some.length > 0 ? some : rules)
+          .map((rule) => rule.channel)
+          .reduce((best, each) => ((each[least] - best[least] || each[most] - best[most]) < 0 ? each : best));
+      };
+      const [{ riseMin, riseMax }, { fallMin, fallMax }] = [fastest(up, "rise"), fastest(down, "fall")];
       channel = { ...NO_DELAY, riseMin, riseMax, fallMin, fallMax };
     }
     const arcs =
