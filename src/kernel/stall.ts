@@ -8,10 +8,16 @@ import type { Kernel } from "./kernel.js";
 import { INPUTS, PINS_MASK, RECORD_SHIFT } from "./layout.js";
 import { describeProcess, NOT_WAITING } from "./processes.js";
 import type { Explanation } from "./verdict.js";
+import { inWaitingOrder } from "./waiting-order.js";
 
 // Explains why time has stopped: because nothing is left to happen, or because one instant never ends.
 
 type Note = NonNullable<Explanation["notes"]>[number];
+
+interface Awaited {
+  readonly signal: number;
+  readonly text: string;
+}
 
 const MOST_NOTES = 10_000;
 const MOST_IN_MESSAGE = 12;
@@ -38,15 +44,17 @@ function missingPins(entries: Uint8Array, packed: number, pins: readonly number[
 }
 
 /** The named nets that would have to change for a signal to reach `goal`. */
-function awaitedNets(kernel: Kernel, signal: number, goal: Level, seen: Set<number>): string[] {
+function awaitedNets(kernel: Kernel, signal: number, goal: Level, seen: Set<number>): Awaited[] {
   const { netlist, nets } = kernel;
   const { gates } = netlist;
   const row = netlist.signals.net[signal];
   if (seen.has(row) || levelOf(kernel, signal) === goal) return [];
   seen.add(row);
   if (gates.output[row] >= 0)
-    return [`${signalName(netlist, signal) ?? netName(netlist, row)} to ${goal === 1 ? "rise" : "fall"}`];
-  if (gates.kind[row] === GateKind.Cell) return [`${netName(netlist, row)} to change`];
+    return [
+      { signal, text: `${signalName(netlist, signal) ?? netName(netlist, row)} to ${goal === 1 ? "rise" : "fall"}` },
+    ];
+  if (gates.kind[row] === GateKind.Cell) return [{ signal, text: `${netName(netlist, row)} to change` }];
   const pins = [...pinsOf(gates, row)];
   if (gates.kind[row] !== GateKind.Logic) return pins.flatMap((pin) => awaitedNets(kernel, pin, goal, seen));
   const packed = (nets.records[(row << RECORD_SHIFT) + INPUTS] & PINS_MASK) >> 2;
@@ -56,8 +64,9 @@ function awaitedNets(kernel: Kernel, signal: number, goal: Level, seen: Set<numb
 }
 
 /** A C-element or threshold gate holds exactly while it has some but not all of its inputs. */
-function describeHolding(kernel: Kernel, row: number): Note | undefined {
+function awaitedByHolder(kernel: Kernel, row: number): Awaited[] | undefined {
   const { netlist, nets } = kernel;
+  if (netlist.gates.kind[row] !== GateKind.Hysteresis) return undefined;
   const { entries, dataPins } = netlist.tables[netlist.gates.func[row]];
   const packed = nets.records[(row << RECORD_SHIFT) + INPUTS] & (entries.length - 1);
   const own = pinLevel(packed, 0);
@@ -70,7 +79,14 @@ function describeHolding(kernel: Kernel, row: number): Note | undefined {
     not(own),
   );
   const seen = new Set<number>();
-  const awaited = [...missing].flatMap(([pin, level]) => awaitedNets(kernel, pins[pin - 1], level, seen));
+  return [...missing].flatMap(([pin, level]) => awaitedNets(kernel, pins[pin - 1], level, seen));
+}
+
+function describeHolding(kernel: Kernel, row: number): Note | undefined {
+  const { netlist, nets } = kernel;
+  const awaited = awaitedByHolder(kernel, row)?.map(({ text }) => text);
+  if (!awaited) return undefined;
+  const own = pinLevel(nets.records[(row << RECORD_SHIFT) + INPUTS], 0);
   const message = `${netName(netlist, row)} holds ${own}, waiting for ${listWords(awaited) || "inputs that can never agree"}`;
   return { message, span: gateSpan(netlist.gates, row) };
 }
@@ -96,15 +112,18 @@ function describeWait(kernel: Kernel, process: number, instruction: Instruction)
 
 export function explainDeadlock(kernel: Kernel): Explanation {
   const { netlist, processes } = kernel;
-  const notes: Note[] = [];
-  for (const [process, { kind, instructions }] of netlist.program.processes.entries()) {
+  const { count } = netlist.gates;
+  const waitOf = (process: number): Instruction | undefined => {
+    const { kind, instructions } = netlist.program.processes[process];
     const pc = processes.state.waitingAt[process];
-    if (pc === NOT_WAITING || (kind !== "run" && kind !== "process")) continue;
-    notes.splice(kind === "run" ? 0 : notes.length, 0, describeWait(kernel, process, instructions[pc]));
-  }
-  for (let row = 0; row < netlist.gates.count && notes.length < MOST_NOTES; row++) {
-    const note = netlist.gates.kind[row] === GateKind.Hysteresis ? describeHolding(kernel, row) : undefined;
-    if (note) notes.push(note);
+    return pc === NOT_WAITING || (kind !== "run" && kind !== "process") ? undefined : instructions[pc];
+  };
+  const inputsOf = (row: number) => awaitedByHolder(kernel, row)?.map(({ signal }) => signal);
+  const notes: Note[] = [];
+  for (const member of inWaitingOrder(netlist, waitOf, inputsOf)) {
+    const wait = member < count ? undefined : waitOf(member - count);
+    const note = member < count ? describeHolding(kernel, member) : wait && describeWait(kernel, member - count, wait);
+    if (note && notes.push(note) === MOST_NOTES) break;
   }
   const more = notes.length > MOST_IN_MESSAGE ? `; and ${notes.length - MOST_IN_MESSAGE} more` : "";
   const waits = notes.slice(0, MOST_IN_MESSAGE).map(({ message }) => message);

@@ -90,8 +90,8 @@ describe("one instant", () => {
     expect(run.failed).toBe("deadlock@15");
     expect(run.failures[0].notes.map(({ message }) => message)).toEqual([
       expect.stringMatching(/^run .*wait until done/),
-      expect.stringMatching(/in sink .*wait rise\(req\)/),
       expect.stringMatching(/^done holds 0.* b to rise$/),
+      expect.stringMatching(/in sink .*wait rise\(req\)/),
     ]);
   });
 
