@@ -12,3 +12,28 @@ test("a failed requirement gives the values that it compared", () => {
   const [{ message }] = diagnosticsOf(() => netlistOf('test "t" #(N = 4, F = 1) { require N >= 3 * F + 2; }'));
   expect(message).toContain("N is 4, 3 * F + 2 is 5");
 });
+
+test("an error inside a module names the instance, and points at it and at the outermost one", () => {
+  const source = `module Leaf #(D) (out y) { y = 1 after D; }
+    module Pair #(D) { good: Leaf#(1ps)(_); bad: Leaf#(D)(_); }
+    test "t" { for i in 0..2 { p: Pair#(i == 1 ? 20 : 20ps)(); } run 1ns; }`;
+  const [{ location, notes }] = diagnosticsOf(() => netlistOf(source));
+  const located = notes.filter((note) => note.location);
+  expect(location?.line).toBe(1);
+  expect(located.map((note) => note.location?.line)).toEqual([2, 3]);
+  expect(located[0].message).toContain("p[1].bad");
+});
+
+test("an error in the connections of an instance belongs to the scope around it", () => {
+  const source = 'module M (in a[2]) { wire b = a[0]; }\ntest "t" { wire w[3] = 0; m: M(w); run 1ns; }';
+  const [{ code, notes }] = diagnosticsOf(() => netlistOf(source));
+  expect(code).toBe("width");
+  expect(notes.filter(({ message }) => message.includes("an instance of"))).toEqual([]);
+});
+
+test.each([
+  ['test "t" with (delays = max) { run 1ns; }', '`"max"`'],
+  ['test "t" { wire c = clock(1ns); on negedge(c) { } run 1ns; }', "`fall`"],
+])("a spelling from elsewhere gets the right one: %s", (source, spelling) => {
+  expect(diagnosticsOf(() => netlistOf(source))[0].notes[0]?.message).toContain(spelling);
+});

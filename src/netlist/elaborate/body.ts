@@ -66,7 +66,7 @@ export class BodyBuilder {
     try {
       this.item(item, scope);
     } catch (thrown) {
-      this.context.report(thrown, item);
+      this.context.report(thrown, item, scope.owner.id);
     }
     this.forecast.repeats = repeats;
   }
@@ -89,7 +89,13 @@ export class BodyBuilder {
         break;
       case "instance": {
         const instance = resolver.declare(scope, item) as InstanceOf;
-        this.buildTemplate(instance.module, instance.scope, () => this.wiring.connect(item, instance, scope));
+        const { openInstances } = this.context;
+        openInstances.push({ scope: instance.scope.owner.id, span: item });
+        try {
+          this.buildTemplate(instance.module, instance.scope, () => this.wiring.connect(item, instance, scope));
+        } finally {
+          openInstances.pop();
+        }
         if (this.forecast.isLarge && !this.mentions.mayReferTo(item.name.name, scope.owner.declaration)) {
           resolver.forget(scope, instance, item.name);
         }

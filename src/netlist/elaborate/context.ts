@@ -1,11 +1,11 @@
 import type { RandomSource } from "../../cells/metastability.js";
-import { engineLimit, Problem, type ProblemList, placed } from "../../diagnostics/diagnostic.js";
+import { engineLimit, Problem, type ProblemList, placed, type Remark } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { memoryShortage } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { drawFine, indexKey, nameKey, seededKey } from "../../values/random.js";
 import type { Value } from "../../values/value.js";
-import { signalKey } from "../names.js";
+import { scopePath, signalKey } from "../names.js";
 import type { Process, Program, RuntimeFunction } from "../program.js";
 import { Builder, beyondLimit, type Origin } from "./builder.js";
 import { LogicBuilder } from "./logic.js";
@@ -34,6 +34,8 @@ export class Context {
     variables: [] as Value[],
   };
   site: Site = { scope: 0, span: { start: 0, end: 0 }, scopeKey: 0, anchor: "" };
+  /** The instances being built, outermost first, each with the statement that makes it. */
+  readonly openInstances: Origin[] = [];
   seed = 1;
   usedSeed = false;
   /** The last division of integers that left a remainder. */
@@ -60,14 +62,29 @@ export class Context {
   }
 
   /** Reports why an item was abandoned. A limit ends the whole elaboration, as every later item would hit it too. */
-  report(thrown: unknown, span: Span): void {
+  report(thrown: unknown, span: Span, scope = this.site.scope): void {
     if (thrown === ALREADY_REPORTED) return;
     const problem = engineLimit(thrown);
     if (!(problem instanceof Problem)) throw problem;
+    if (problem.code !== "limit") problem.remarks.push(...this.instanceNotes(scope));
     // With the stack nearly full, reporting a limit may overflow it again, and so come back here.
     if (!this.hasHitLimit) this.problems.add(placed(problem, span) as Problem);
     this.hasHitLimit ||= problem.code === "limit";
     if (this.hasHitLimit) this.problems.throwIfFailed();
+  }
+
+  /** Names the instance that a mistake arose in, and the outermost around it, where a wrong parameter often starts. */
+  private instanceNotes(scope: number): Remark[] {
+    if (scope === 0) return [];
+    const naming = this.builder.naming();
+    const describe = (id: number): string =>
+      `in \`${scopePath(naming, id)}\`, an instance of \`${naming.scopes.module[id]}\``;
+    const own = this.openInstances.find((each) => each.scope === scope);
+    if (!own) return [`this is ${describe(scope)}`];
+    return [...new Set([own, this.openInstances[0]])].map((each) => ({
+      message: describe(each.scope),
+      span: each.span,
+    }));
   }
 
   /** Accounts for function calls and list elements, before they are computed. */

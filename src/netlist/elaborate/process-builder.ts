@@ -28,6 +28,11 @@ import { Binding, type Environment, type Scope } from "./scope.js";
 import { elementsOf } from "./selection.js";
 import { integerFits, widthProblem } from "./shapes.js";
 
+const VERILOG_EDGES = new Map([
+  ["posedge", "rise"],
+  ["negedge", "fall"],
+]);
+
 const EDGE = signature("x");
 const PUSH = signature("list, value");
 const PRINT = signature("...");
@@ -264,7 +269,8 @@ export class ProcessBuilder {
   }
 
   private notAnEdge(node: ast.Expression): never {
-    const hint = node.kind === "call" ? didYouMean(node.callee.name, EDGES) : undefined;
+    const name = node.kind === "call" ? node.callee.name : undefined;
+    const hint = name && (VERILOG_EDGES.has(name) ? `write \`${VERILOG_EDGES.get(name)}\`` : didYouMean(name, EDGES));
     throw new Problem("type", "expected `rise(x)`, `fall(x)` or `change(x)`", node, hint);
   }
 

@@ -2,7 +2,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
-import { asString, formatValue, isQuantity } from "../../values/value.js";
+import { asString, formatValue, isQuantity, type Value } from "../../values/value.js";
 import { SETTING_NAMES, type Settings, settingComplaint } from "../settings.js";
 import { beyondLimit } from "./builder.js";
 import type { Evaluator } from "./evaluator.js";
@@ -65,13 +65,24 @@ export function settingsOf(test: ast.Test, scope: Scope, evaluator: Evaluator): 
     if (!setting)
       throw new Problem("argument", `unknown setting \`${name.name}\``, name, suggestChoice(name.name, SETTING_NAMES));
     if (setting in settings) throw new Problem("argument", `the setting \`${setting}\` is given twice`, name);
-    const value = evaluator.constant(node, scope);
+    const value = settingValue(setting, node, scope, evaluator);
     if (setting === "pass") evaluator.real(node, scope);
     settings[setting] = isQuantity(value) && value.dimension === 0 ? value.amount : value;
     const complaint = settingComplaint(setting, settings[setting]);
     if (complaint) throw new Problem("argument", complaint, node);
   }
   return settings;
+}
+
+/** A mode has no quotes on the command line, so they are easily left off here. */
+function settingValue(setting: keyof Settings, node: ast.Expression, scope: Scope, evaluator: Evaluator): Value {
+  try {
+    return evaluator.constant(node, scope);
+  } catch (thrown) {
+    if (thrown instanceof Problem && node.kind === "name" && !settingComplaint(setting, node.name))
+      thrown.remarks.unshift(`a mode is a string: write \`"${node.name}"\``);
+    throw thrown;
+  }
 }
 
 export function expectedFailuresOf({ fails }: ast.Test, scope: Scope, evaluator: Evaluator): string[] {
