@@ -29,12 +29,33 @@ export function alternatives<Result>(expected: string, ...parsers: (() => Result
   return { DEF: parsers.map((ALT): IOrAlt<Result> => ({ ALT })), ERR_MSG: expected };
 }
 
+/** Tokens that cannot carry an expression on. */
+const ENDS_EXPRESSION: boolean[] = [];
+for (const type of [SYMBOL[","], SYMBOL[")"], SYMBOL["]"], SYMBOL[";"], SOFT.after, SOFT.init]) {
+  ENDS_EXPRESSION[type.tokenTypeIdx as number] = true;
+}
+
 export class ExpressionParser extends StreamingParser {
+  /** An expression. Most are one name or one literal, which need not go down through the rules. */
+  protected expressionAt(index: number): ast.Expression {
+    if (!this.RECORDING_PHASE && ENDS_EXPRESSION[this.LA(2).tokenTypeIdx]) {
+      const { tokenType } = this.LA(1);
+      if (tokenType === NameToken) return this.name();
+      if (tokenType === LiteralToken) return this.literal();
+    }
+    return this.subrule(index, this.expression);
+  }
+
+  private literal(): ast.Literal {
+    const { payload, startOffset, endOffset } = this.CONSUME(LiteralToken) as Token;
+    return { kind: "literal", value: payload, start: startOffset, end: endOffset };
+  }
+
   readonly expression = this.RULE("expression", (): ast.Expression => {
     this.enter();
     const { start } = this;
     const condition = this.SUBRULE(this.operation);
-    return this.leave(this.OPTION(() => this.conditional(start, condition)) ?? condition);
+    return this.leave(this.optional(0, SYMBOL["?"], () => this.conditional(start, condition)) ?? condition);
   });
 
   private conditional(start: number, condition: ast.Expression): ast.Conditional {
@@ -48,7 +69,11 @@ export class ExpressionParser extends StreamingParser {
   /** Operands and binary operators in a row, grouped by precedence without recursion. */
   private readonly operation = this.RULE("operation", (): ast.Expression => {
     const first = this.SUBRULE(this.operand);
-    if (!this.RECORDING_PHASE && !this.sees(BinaryOperatorToken)) return first;
+    if (!this.maySee(BinaryOperatorToken)) return first;
+    return this.operators(first);
+  });
+
+  private operators(first: ast.Expression): ast.Expression {
     const operands = [first];
     const operators: Token[] = [];
     /** The precedence that made each operand, or -1 for one that stands alone or in parentheses. */
@@ -58,8 +83,9 @@ export class ExpressionParser extends StreamingParser {
         const level = PRECEDENCE.get((operators.at(-1) as Token).image) as number;
         if (level < floor) return;
         const token = operators.pop() as Token;
-        const [left, right] = operands.splice(-2);
-        const inner = madeBy.splice(-2);
+        const right = operands.pop() as ast.Expression;
+        const left = operands.pop() as ast.Expression;
+        const inner = [madeBy.pop(), madeBy.pop()] as number[];
         if (level === COMPARISON) this.checkComparison(token, inner);
         const operator = token.image as ast.BinaryOperator;
         operands.push({ kind: "binary", operator, left, right, start: left.start, end: right.end });
@@ -75,7 +101,7 @@ export class ExpressionParser extends StreamingParser {
     });
     this.ACTION(() => reduceDownTo(0));
     return operands[0];
-  });
+  }
 
   private checkComparison(operator: Token, operandLevels: number[]): void {
     if (operandLevels.includes(COMPARISON)) {
@@ -96,7 +122,7 @@ export class ExpressionParser extends StreamingParser {
     },
     () => {
       const base = this.SUBRULE(this.path);
-      return this.OPTION(() => this.power(base)) ?? base;
+      return this.optional(0, SYMBOL["**"], () => this.power(base)) ?? base;
     },
   );
 
@@ -112,7 +138,7 @@ export class ExpressionParser extends StreamingParser {
   /** An operand with its indices, slices and members. */
   protected readonly path = this.RULE("path", (): ast.Expression => {
     let base = this.OR(this.primaryForms);
-    if (!this.RECORDING_PHASE && !this.sees(SYMBOL["["]) && !this.sees(SYMBOL["."])) return base;
+    if (!this.maySee(SYMBOL["["]) && !this.maySee(SYMBOL["."])) return base;
     this.MANY(() => {
       base = this.OR1([{ ALT: () => this.subscript(base) }, { ALT: () => this.member(base) }]);
     });
@@ -121,7 +147,7 @@ export class ExpressionParser extends StreamingParser {
 
   private subscript(base: ast.Expression): ast.Index | ast.Slice {
     this.CONSUME1(SYMBOL["["]);
-    const index = this.SUBRULE1(this.expression);
+    const index = this.expressionAt(1);
     const low = this.OPTION1(() => {
       this.CONSUME(SYMBOL[":"]);
       return this.SUBRULE2(this.expression);
@@ -146,12 +172,9 @@ export class ExpressionParser extends StreamingParser {
     "an expression",
     () => {
       const callee = this.name();
-      return this.OPTION(() => this.call(callee)) ?? callee;
+      return this.optional(0, SYMBOL["("], () => this.call(callee)) ?? callee;
     },
-    () => {
-      const { payload, startOffset, endOffset } = this.CONSUME(LiteralToken) as Token;
-      return { kind: "literal", value: payload, start: startOffset, end: endOffset };
-    },
+    () => this.literal(),
     () => {
       const { startOffset: start } = this.CONSUME(SYMBOL["("]);
       const inner = this.SUBRULE(this.expression);
@@ -174,8 +197,8 @@ export class ExpressionParser extends StreamingParser {
     const named: ast.NamedArgument[] = [];
     this.CONSUME(SYMBOL["("]);
     this.commaList(1, SYMBOL[")"], () => {
-      const name = this.RECORDING_PHASE || this.sees(SYMBOL["="], 2) ? this.OPTION(() => this.label()) : undefined;
-      const value = this.SUBRULE(this.expression);
+      const name = this.maySee(NameToken) ? this.optional(0, SYMBOL["="], () => this.label(), 2) : undefined;
+      const value = this.expressionAt(0);
       if (name) named.push({ name, value });
       else if (named.length === 0) positional.push(value);
       else this.complain(new Problem("argument", "positional arguments come before named ones", value));
@@ -192,7 +215,7 @@ export class ExpressionParser extends StreamingParser {
 
   private elements(closing: "]" | "}"): ast.Expression[] {
     const elements: ast.Expression[] = [];
-    this.commaList(2, SYMBOL[closing], () => elements.push(this.SUBRULE2(this.expression)));
+    this.commaList(2, SYMBOL[closing], () => elements.push(this.expressionAt(2)));
     return elements;
   }
 

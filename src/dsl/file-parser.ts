@@ -49,8 +49,8 @@ export class FileParser extends StatementParser {
 
   private readonly wire = this.RULE("wire", (direction?: Direction): ast.Wire => {
     const name = this.name();
-    const sizes = this.RECORDING_PHASE || this.sees(SYMBOL["["]) ? this.SUBRULE(this.sizes) : NONE;
-    const bundle = this.OPTION(this.bundleType);
+    const sizes = this.maySee(SYMBOL["["]) ? this.SUBRULE(this.sizes) : NONE;
+    const bundle = this.optional(0, SYMBOL[":"], this.bundleType);
     const value = this.introduced(4, SYMBOL["="]);
     const { delay, init } = this.clauses();
     return { kind: "wire", name, direction, sizes, bundle, value, delay, init, start: name.start, end: this.end };

@@ -15,13 +15,14 @@ import {
   SYMBOL,
   type Token,
 } from "./tokens.js";
+import { hashStep, WordTable } from "./word-table.js";
 
-const KEYWORDS = new Map<string, TokenType>([...Object.entries(RESERVED), ...Object.entries(SOFT)]);
+const KEYWORDS = [...Object.entries(RESERVED), ...Object.entries(SOFT)];
 
 /** By first character, the longest first. */
-const SYMBOLS: (readonly [string, TokenType])[][] = Array.from({ length: 128 }, () => []);
-for (const entry of Object.entries(SYMBOL).sort(([a], [b]) => b.length - a.length)) {
-  SYMBOLS[entry[0].charCodeAt(0)].push(entry);
+const SYMBOLS: { readonly symbol: string; readonly type: TokenType }[][] = Array.from({ length: 128 }, () => []);
+for (const [symbol, type] of Object.entries(SYMBOL).sort(([a], [b]) => b.length - a.length)) {
+  SYMBOLS[symbol.charCodeAt(0)].push({ symbol, type });
 }
 
 const ESCAPES: Record<string, string | undefined> = { n: "\n", t: "\t", '"': '"', "\\": "\\" };
@@ -63,6 +64,7 @@ export class Scanner {
   hasLostEnd = false;
   /** The end of the last line with a mistake. Later ones on it mostly follow from the first, as a closing quote does. */
   private quietUntil = -1;
+  private readonly words = new WordTable(KEYWORDS, NameToken);
   /** Generated netlists repeat a few numbers many times. */
   private readonly numbers = new Map<string, Value>();
 
@@ -81,7 +83,7 @@ export class Scanner {
     const code = this.text.charCodeAt(start);
     if (isNameStart(code)) return this.word(start);
     if (code < 0x80) {
-      for (const [symbol, type] of SYMBOLS[code]) {
+      for (const { symbol, type } of SYMBOLS[code]) {
         if (symbol.length > 1 && !this.text.startsWith(symbol, start)) continue;
         this.at += symbol.length;
         return this.token(type, start, symbol);
@@ -139,12 +141,18 @@ export class Scanner {
   }
 
   private word(start: number): Token {
-    const { text } = this;
-    let end = start + 1;
-    while (end < text.length && (isNameStart(text.charCodeAt(end)) || isDigit(text.charCodeAt(end)))) end++;
+    const { text, words } = this;
+    let end = start;
+    let hash = 0;
+    for (; end < text.length; end++) {
+      const code = text.charCodeAt(end);
+      if (!isNameStart(code) && !isDigit(code)) break;
+      hash = hashStep(hash, code);
+    }
     this.at = end;
-    const word = text.slice(start, end);
-    return this.token(KEYWORDS.get(word) ?? NameToken, start, word, word === "true" ? 1 : 0);
+    const word = words.find(text, start, end, hash);
+    const type = words.typeOf(word);
+    return this.token(type, start, words.texts[word], type === RESERVED.true ? 1 : 0);
   }
 
   private number(start: number): Token {

@@ -17,10 +17,9 @@ export class StatementParser extends ExpressionParser {
 
   /** An optional `keyword expression`. */
   protected introduced(index: number, keyword: TokenType): ast.Expression | undefined {
-    if (!this.RECORDING_PHASE && !this.sees(keyword)) return undefined;
-    return this.option(index, () => {
+    return this.optional(index, keyword, () => {
       this.consume(index, keyword);
-      return this.subrule(index, this.expression);
+      return this.expressionAt(index);
     });
   }
 

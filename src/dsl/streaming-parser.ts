@@ -89,6 +89,17 @@ export class StreamingParser extends EmbeddedActionsParser {
     return tokenMatcher(this.LA(ahead), type);
   }
 
+  /** Guards a part of a rule, to spare the engine a look at it. While the grammar is recorded, every part is entered. */
+  protected maySee(type: TokenType, ahead = 1): boolean {
+    return this.RECORDING_PHASE || this.sees(type, ahead);
+  }
+
+  /** An option that is taken just when the token `ahead` is of this type. */
+  protected optional<Result>(index: number, type: TokenType, part: () => Result, ahead = 1): Result | undefined {
+    if (this.RECORDING_PHASE) return this.option(index, part);
+    return this.sees(type, ahead) ? part() : undefined;
+  }
+
   /** Where the next token starts. */
   protected get start(): number {
     return this.LA(1).startOffset;
@@ -134,10 +145,9 @@ export class StreamingParser extends EmbeddedActionsParser {
   protected commaList(index: number, closing: TokenType, element: () => void): void {
     this.many(index, () => {
       element();
-      this.ACTION(() => {
-        if (this.sees(SYMBOL[","])) this.consumeToken();
-        else if (!this.sees(closing)) this.expected(`\`,\` or ${tokenLabel(closing)}`);
-      });
+      if (this.RECORDING_PHASE) return;
+      if (this.sees(SYMBOL[","])) this.consumeToken();
+      else if (!this.sees(closing)) this.expected(`\`,\` or ${tokenLabel(closing)}`);
     });
     this.consume(index, closing);
   }

@@ -42,11 +42,11 @@ export function isInteger(value: unknown): value is Integer {
 }
 
 export function isQuantity(value: Value): value is Quantity {
-  return (value as Quantity).kind === "quantity";
+  return typeof value === "object" && (value as Quantity).kind === "quantity";
 }
 
 export function isLevels(value: Value): value is Levels {
-  return (value as Levels).kind === "levels";
+  return typeof value === "object" && (value as Levels).kind === "levels";
 }
 
 export function isDelay(value: Value): value is Delay {
@@ -224,7 +224,8 @@ export function asInterval(value: Value): [number, number] {
 }
 
 export function asChannel(value: Value): Channel {
-  return isDelay(value) ? value.channel : inertial(...asInterval(value));
+  if (isDelay(value)) return value.channel;
+  return Array.isArray(value) ? inertial(...asInterval(value)) : inertial(asDuration(value));
 }
 
 /** One bit: the number 0 or 1, 'm or 'x. */

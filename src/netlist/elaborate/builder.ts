@@ -83,7 +83,6 @@ export class Builder {
   readonly processDrives: (Use & { readonly process: number })[] = [];
   readonly topInputs: Use[] = [];
   readonly unreset = new Column();
-  private readonly channelIndices = new WeakMap<Channel, number>();
 
   constructor() {
     this.gates.pinStart.push(0);
@@ -156,12 +155,12 @@ export class Builder {
 
   channelIndex(channel: Channel): number {
     if (isInstant(channel)) return 0;
-    let index = this.channelIndices.get(channel);
-    if (index === undefined) {
-      index = this.channels.add(Object.values(channel).join(), channel);
-      this.channelIndices.set(channel, index);
-    }
-    return index;
+    const { kind, riseMin, riseMax, fallMin, fallMax, spacing, pure, vth } = channel;
+    const isSimple = kind === "inertial" && riseMin === riseMax && riseMin === fallMin && riseMin === fallMax;
+    return this.channels.add(
+      isSimple ? riseMin : `${kind} ${riseMin} ${riseMax} ${fallMin} ${fallMax} ${spacing} ${pure} ${vth}`,
+      channel,
+    );
   }
 
   addGate(

@@ -24,9 +24,9 @@ export class Column {
 /** Gives equal things one index. */
 export class Pool<Entry> {
   readonly entries: Entry[] = [];
-  private readonly indices = new Map<string, number>();
+  private readonly indices = new Map<string | number, number>();
 
-  add(key: string, entry: Entry): number {
+  add(key: string | number, entry: Entry): number {
     let index = this.indices.get(key);
     if (index === undefined) {
       index = this.entries.push(entry) - 1;

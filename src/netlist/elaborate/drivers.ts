@@ -51,10 +51,10 @@ export class Drivers {
     }
 
     const { gates } = builder;
-    const kind = Uint8Array.from(gates.kind.view());
+    const kind = new Uint8Array(gates.kind.view());
     if (kind.includes(GateKind.Open)) this.checkReads(net, kind);
     return {
-      signals: { net, upstream, isBranch: Uint8Array.from(this.branch, (link) => Math.min(link, 1)) },
+      signals: { net, upstream, isBranch: new Uint8Array(this.branch.map(Math.sign)) },
       gates: {
         count: builder.gateCount,
         kind,

@@ -32,6 +32,7 @@ export class Nets extends Entity {
   }
 
   signals(): number[] {
+    if (this.sizes.length === 0) return [this.first];
     const signals = new Array<number>(bitCount(this.sizes));
     for (let bit = 0; bit < signals.length; bit++) signals[bit] = this.first + bit;
     return signals;

@@ -42,13 +42,37 @@ function distinctInputs(bits: readonly Bit[]): number[] {
   return inputs;
 }
 
+/** An argument's table, and where its inputs stand among `inputs`, as one number. */
+function placementOf(arg: Bit, inputs: readonly number[]): number {
+  if (typeof arg === "number") return -1 - inputs.indexOf(arg);
+  let places = 0;
+  for (const input of arg.inputs) places = (places << 3) | inputs.indexOf(input);
+  return arg.table * 8 ** MAX_TABLE_PINS + places;
+}
+
+/** The tables that have been worked out, found by the primitive and then by each argument in turn. */
+class Compositions {
+  table = -1;
+  private branches?: Map<string | number, Compositions>;
+
+  branch(key: string | number): Compositions {
+    this.branches ??= new Map();
+    let next = this.branches.get(key);
+    if (!next) {
+      next = new Compositions();
+      this.branches.set(key, next);
+    }
+    return next;
+  }
+}
+
 /**
  * Folds operators into truth tables, so that most expressions become one gate and one look-up. What outgrows a table
  * is cut off into nameless zero-delay gates; these settle before anything sees them, so the cut changes nothing.
  */
 export class LogicBuilder {
   readonly tables = new Pool<TruthTable>();
-  private readonly compositions = new Map<string, number>();
+  private readonly compositions = new Compositions();
   private readonly constantSignals: number[] = [];
 
   constructor(
@@ -80,10 +104,12 @@ export class LogicBuilder {
   }
 
   all(bits: readonly Bit[]): Bit {
+    if (bits.length === 2) return this.and(bits[0], bits[1]);
     return bits.length === 1 ? bits[0] : this.atLeast({ threshold: bits.length }, bits);
   }
 
   any(bits: readonly Bit[]): Bit {
+    if (bits.length === 2) return this.or(bits[0], bits[1]);
     return bits.length === 1 ? bits[0] : this.atLeast({ threshold: 1 }, bits);
   }
 
@@ -100,7 +126,7 @@ export class LogicBuilder {
   /** Takes over `args`. */
   apply(primitive: Primitive, args: Bit[]): Logic {
     const inputs = this.narrow(args, MAX_TABLE_PINS);
-    const table = this.compose(primitive, args, inputs, 0);
+    const table = this.compose(primitive, args, inputs);
     // The copy has no spare capacity, which would be most of the memory that a wide bus takes.
     return table < BUFFER_TABLE ? CONSTANTS[table] : { inputs: inputs.slice(), table };
   }
@@ -109,8 +135,7 @@ export class LogicBuilder {
   withFeedback(primitive: Primitive, bits: readonly Bit[], dataCount: number): Logic {
     const args = [OWN_NET, ...bits];
     const inputs = this.narrow(args, MAX_TABLE_PINS + 1);
-    const dataPins = distinctInputs(args.slice(1, 1 + dataCount)).length;
-    return { inputs: inputs.slice(1), table: this.compose(primitive, args, inputs, dataPins, true) };
+    return { inputs: inputs.slice(1), table: this.compose(primitive, args, inputs, dataCount) };
   }
 
   /** A signal that shows the bit. */
@@ -143,31 +168,16 @@ export class LogicBuilder {
     }
   }
 
-  private compose(
-    primitive: Primitive,
-    args: readonly Bit[],
-    inputs: number[],
-    dataPins: number,
-    keepPins = false,
-  ): number {
-    let key = primitive.name;
-    for (const arg of args) {
-      // The table and where its inputs stand among ours, as one number.
-      let placement = typeof arg === "number" ? BUFFER_TABLE : arg.table;
-      if (typeof arg === "number") placement = placement * 8 ** MAX_TABLE_PINS + inputs.indexOf(arg);
-      else
-        for (let pin = 0; pin < MAX_TABLE_PINS; pin++)
-          placement = placement * 8 + Math.max(0, inputs.indexOf(arg.inputs[pin]));
-      key += ` ${placement}`;
-    }
-    let table = this.compositions.get(key);
-    if (table === undefined) {
+  private compose(primitive: Primitive, args: readonly Bit[], inputs: readonly number[], dataCount?: number): number {
+    let known = this.compositions.branch(primitive.name);
+    for (const arg of args) known = known.branch(placementOf(arg, inputs));
+    if (known.table < 0) {
       const entries = this.tabulate(primitive, args, inputs);
-      const isConstant = !keepPins && entries.every((entry) => entry === entries[0]);
-      table = isConstant ? entries[0] : this.intern(entries, dataPins);
-      this.compositions.set(key, table);
+      const isConstant = dataCount === undefined && entries.every((entry) => entry === entries[0]);
+      const dataPins = distinctInputs(args.slice(1, 1 + (dataCount ?? 0))).length;
+      known.table = isConstant ? entries[0] : this.intern(entries, dataPins);
     }
-    return table;
+    return known.table;
   }
 
   private tabulate(primitive: Primitive, args: readonly Bit[], inputs: readonly number[]): Uint8Array {

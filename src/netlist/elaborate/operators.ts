@@ -1,3 +1,4 @@
+import { AND, OR, XOR } from "../../cells/primitive.js";
 import { Problem } from "../../diagnostics/diagnostic.js";
 import type * as ast from "../../dsl/ast.js";
 import { asIndex, asInteger, bitLength, briefValue, isInteger } from "../../values/value.js";
@@ -14,6 +15,13 @@ export interface Operand {
 }
 
 type Word = readonly Bit[];
+
+/** What most operators of a netlist are: one gate on two nets, with no widths to work out. */
+const SINGLE_GATES = new Map([
+  ["&", AND],
+  ["|", OR],
+  ["^", XOR],
+]);
 
 /** The widest shift of an integer by a net that takes its width from the shift alone. */
 const WIDEST_SHIFT = 2 ** 12;
@@ -35,6 +43,18 @@ export class Operators {
 
   binary(operator: ast.BinaryOperator, left: Operand, right: Operand): Meaning {
     const { logic } = this;
+    const gate = SINGLE_GATES.get(operator);
+    if (
+      gate &&
+      this.shapes.isOneBit(left.meaning) &&
+      this.shapes.isOneBit(right.meaning) &&
+      !isSigned(left.meaning) &&
+      !isSigned(right.meaning)
+    ) {
+      return new Bus([
+        logic.apply(gate, [this.shapes.oneBit(left.meaning, left.node), this.shapes.oneBit(right.meaning, right.node)]),
+      ]);
+    }
     const both = [left, right];
     switch (operator) {
       case "&&":
