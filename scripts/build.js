@@ -26,6 +26,16 @@ const { metafile } = await build({
   logLevel: "warning",
 });
 
+// esbuild writes every top-level `const` as `var`. The engine cannot fold those, and would load each field offset of
+// the hot loop from memory; so the constants of our own modules get their keyword back.
+for (const path of Object.keys(metafile.outputs)) {
+  const modules = readFileSync(path, "utf8").split(/^(?=\/\/ (?:src|\S*node_modules)\/)/m);
+  const restored = modules.map((text) =>
+    text.startsWith("// src/") ? text.replace(/^var (?=\[?[A-Z].* = )/gm, "const ") : text,
+  );
+  writeFileSync(path, restored.join(""));
+}
+
 const bundled = Object.keys(metafile.inputs).flatMap(
   (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
 );

@@ -45,8 +45,18 @@ export interface SamplerRules<Spec> {
   held(pins: number, stored: Level): Level;
 }
 
-function withControls(spec: SamplerSpec, pins: number, level: Level): Level {
-  return overridden(level, pinLevel(pins, SET_PIN), pinLevel(pins, RESET_PIN), spec.resetTo);
+const RESET_TO_SHIFT = 12;
+const KEEPS_STATE = 16;
+
+/** By `resetTo`, pins and stored level: the outcome of an edge, above it the level held, and `KEEPS_STATE`. */
+function tabulate({ sampled, held }: Omit<SamplerRules<unknown>, "samplesAt">): Uint8Array {
+  return new Uint8Array(2 << RESET_TO_SHIFT).map((_, index) => {
+    const [resetTo, pins, stored] = [index >> RESET_TO_SHIFT, (index & ~(1 << RESET_TO_SHIFT)) >> 2, index & 3];
+    const controlled = (level: Level): Level =>
+      overridden(level, pinLevel(pins, SET_PIN), pinLevel(pins, RESET_PIN), resetTo);
+    const keepsState = controlled(held(pins, 0)) === 0 && controlled(held(pins, 1)) === 1;
+    return controlled(sampled(pins, stored)) | (controlled(held(pins, stored)) << 2) | (keepsState ? KEEPS_STATE : 0);
+  });
 }
 
 function isForced(pins: number): boolean {
@@ -101,10 +111,15 @@ export function samplerModel<Spec extends SamplerSpec>(
   rules: SamplerRules<Spec>,
   samplesEarlierInstant: boolean,
 ): CellModel<Spec> {
-  const outcome = (spec: Spec, pins: number, stored: Level): Level =>
-    withControls(spec, pins, rules.sampled(pins, stored));
-  const held = (spec: Spec, pins: number, stored: Level): Level => withControls(spec, pins, rules.held(pins, stored));
-  const keepsState = (spec: Spec, pins: number): boolean => held(spec, pins, 0) === 0 && held(spec, pins, 1) === 1;
+  // Every clock edge asks these of every cell, so they are worked out once, for all levels of the pins.
+  let table: Uint8Array | undefined;
+  const entry = (spec: Spec, pins: number, stored: Level): number => {
+    table ??= tabulate(rules);
+    return table[(spec.resetTo << RESET_TO_SHIFT) | (pins << 2) | stored];
+  };
+  const outcome = (spec: Spec, pins: number, stored: Level): Level => entry(spec, pins, stored) & 3;
+  const held = (spec: Spec, pins: number, stored: Level): Level => (entry(spec, pins, stored) >> 2) & 3;
+  const keepsState = (spec: Spec, pins: number): boolean => entry(spec, pins, 0) >= KEEPS_STATE;
 
   function sample(host: CellHost, spec: Spec): void {
     const stored = host.get(STORED);
@@ -133,12 +148,12 @@ export function samplerModel<Spec extends SamplerSpec>(
     if (holding && keepsState(spec, host.pins)) race(host, spec, sinceEdge, "data changed {} after the edge");
   }
 
-  function follow(host: CellHost, spec: Spec): void {
+  function follow(host: CellHost, spec: Spec, isRecheck: boolean): void {
     const stored = host.get(STORED);
     if (!keepsState(spec, host.pins)) store(host, held(spec, host.pins, stored));
     else if (isResolving(host)) return;
     else if (stored === META) resolveUnaided(host, spec, "was left holding a metastable level");
-    else host.drive(0, stored);
+    else if (isRecheck) host.drive(0, stored);
   }
 
   return {
@@ -169,7 +184,7 @@ export function samplerModel<Spec extends SamplerSpec>(
           if (isClean(before) && rules.samplesAt(spec, control)) sample(host, spec);
         }
       }
-      follow(host, spec);
+      follow(host, spec, pins === seen);
     },
 
     expire(host) {

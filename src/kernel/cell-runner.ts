@@ -11,6 +11,7 @@ const TIMER = -1;
 /** Runs the cells that keep state inside. It is their one host, pointed at each in turn. */
 export class CellRunner implements CellHost {
   readonly state: { readonly memory: Float64Array };
+  now = 0;
   pins = 0;
   private gate = 0;
   private base = 0;
@@ -37,10 +38,11 @@ export class CellRunner implements CellHost {
 
   /** Points the host at the cell that has this gate among its outputs. */
   private select(output: number): CellModel<CellSpec> {
-    const { netlist, nets } = this.kernel;
+    const { netlist, nets, queue } = this.kernel;
     let row = output >> RECORD_SHIFT;
     while (netlist.gates.kind[row] === GateKind.CellOutput) row--;
     const func = netlist.gates.func[row];
+    this.now = queue.now;
     this.gate = row << RECORD_SHIFT;
     this.base = this.memoryAt[row];
     this.pins = (nets.records[this.gate + INPUTS] & PINS_MASK) >> 2;
@@ -85,10 +87,6 @@ export class CellRunner implements CellHost {
 
   private outputGate(output: number): number {
     return this.gate + output * RECORD_SIZE;
-  }
-
-  get now(): number {
-    return this.kernel.queue.now;
   }
 
   get(slot: number): number {

@@ -1,15 +1,18 @@
 import { orderGates } from "../netlist/graph.js";
 import { BUFFER_TABLE, GateKind, holdsStateOnNet, isCombinational, type Netlist } from "../netlist/netlist.js";
 import {
-  END_EDGE,
+  END_OF_EDGES,
   FEEDS_LOGIC,
   FIRST_EDGE,
   FLAGS,
   INPUTS,
+  MORE_EDGES,
   NAMED,
   NOT_TABULATED,
   PINS_MASK,
   RECORD_SHIFT,
+  RECORD_SIZE,
+  TARGET,
 } from "./layout.js";
 
 /** A stretch of ranks whose gates feed each other. Those before `firstNamed` stand inside expressions. */
@@ -21,7 +24,7 @@ export interface Loop {
 
 /** The netlist as typed arrays. No run changes it, so all runs of a netlist share one. */
 export interface Circuit {
-  /** The records, without levels or delays. */
+  /** The records, without levels or delays, and a spare one that no input ever excites. */
   readonly records: Int32Array;
   /** All truth tables, each aligned to its size, so that an offset and packed levels combine with a plain OR. */
   readonly table: Uint8Array;
@@ -117,17 +120,30 @@ function connect(netlist: Netlist, records: Int32Array): Pick<Circuit, "edges" |
       }
     }
   }
-  for (let row = 0; row < count; row++) {
-    records[(row << RECORD_SHIFT) + FIRST_EDGE] = firstEdge[row];
-    records[(row << RECORD_SHIFT) + END_EDGE] = firstEdge[row + 1];
+  return { edges: storeEdges(records, firstEdge, edges), firstLogicEdge, logicEdges };
+}
+
+/** Puts each net's first edges into its record, and returns the lists of those that do not fit. */
+function storeEdges(records: Int32Array, firstEdge: Int32Array, edges: Int32Array): Int32Array {
+  const spare = records.length - RECORD_SIZE;
+  const lists = new Int32Array(edges.length);
+  let length = 0;
+  records[spare + TARGET] = NOT_TABULATED;
+  for (let gate = 0, row = 0; gate < spare; gate += RECORD_SIZE, row++) {
+    const [first, end] = [firstEdge[row], firstEdge[row + 1]];
+    records[gate + FIRST_EDGE] = first < end ? edges[first] : spare;
+    records[gate + MORE_EDGES] = end - first > 2 ? ~length : first + 1 < end ? edges[first + 1] : spare;
+    if (end - first <= 2) continue;
+    for (let at = first + 1; at < end; at++) lists[length++] = edges[at];
+    lists[length++] = END_OF_EDGES;
   }
-  return { edges, firstLogicEdge, logicEdges };
+  return lists.slice(0, length);
 }
 
 function compile(netlist: Netlist): Circuit {
   const { count, kind, func, output } = netlist.gates;
   const tables = layOutTables(netlist);
-  const records = new Int32Array(count << RECORD_SHIFT);
+  const records = new Int32Array((count + 1) << RECORD_SHIFT);
   for (let row = 0; row < count; row++) {
     const gate = row << RECORD_SHIFT;
     if (isCombinational(kind[row])) {

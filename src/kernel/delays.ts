@@ -20,6 +20,8 @@ const SLOW_STREAM = 0x510;
 const UNBOUNDED_RANGE = 30;
 /** The share of the gates whose delays the wheel should cover; the rest go to the heap. */
 const WHEEL_COVERAGE = 0.98;
+/** Processes and clocks mostly keep to whole picoseconds, even where all gates keep to a coarser grid. */
+const COARSEST_GRAIN = 1000;
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
@@ -47,7 +49,11 @@ export function wheelFor({ gates, channels }: Netlist, mode: DelayMode): WheelSi
       : 1;
   }
   const bucketBits = Math.min(18, Math.max(10, Math.ceil(Math.log2(gates.count + 1)) + (grain > 1 ? 0 : 2)));
-  const widthBits = Math.max(0, Math.floor(Math.log2(grain || 1)), Math.ceil(Math.log2(1.5 * typical)) - bucketBits);
+  const widthBits = Math.max(
+    0,
+    Math.floor(Math.log2(Math.min(grain || 1, COARSEST_GRAIN))),
+    Math.ceil(Math.log2(1.5 * typical)) - bucketBits,
+  );
   return { bucketBits, widthBits: Math.min(widthBits, 30 - bucketBits) };
 }
 

@@ -3,7 +3,6 @@ import { isClean, type Level, META, not } from "../cells/level.js";
 import {
   coinFlip,
   exponentialTime,
-  isInWindow,
   type Metastability,
   type RandomSource,
   resolveRace,
@@ -12,18 +11,26 @@ import { INTERFERING, LEFT_METASTABLE } from "../cells/primitive.js";
 import type { Kernel } from "./kernel.js";
 import { INPUTS, LOCKED, PENDING, PINS_MASK, RECHECK, RECORD_SHIFT, RELEASE, TARGET } from "./layout.js";
 
-/** The last switching of a gate that has a window. */
-interface Switching {
-  readonly dueAt: number;
-  /** Whether a strike on the net excited the gate, and not its inputs. */
-  readonly byStrike: boolean;
-}
+const NEVER = Number.NEGATIVE_INFINITY;
 
 /** The rarer doings of gates that keep their state on their net: interference, held 'm, and runt pulses. */
 export class Holding {
-  readonly state = { switchings: new Map<number, Switching>() };
+  /** By row, for gates with a window: when the last switching is or was due, and whether a strike caused it. */
+  readonly state: { readonly dueAt: Float64Array; readonly byStrike: Uint8Array };
+  /** By row; empty if no gate has a window. */
+  private readonly windows: Float64Array;
 
-  constructor(private readonly kernel: Kernel) {}
+  constructor(private readonly kernel: Kernel) {
+    const { metastability, gates } = kernel.netlist;
+    const rows = metastability.size > 0 ? gates.count : 0;
+    this.windows = new Float64Array(rows);
+    for (const [row, { window }] of metastability) this.windows[row] = window;
+    this.state = { dueAt: new Float64Array(rows).fill(NEVER), byStrike: new Uint8Array(rows) };
+  }
+
+  private hasWindow(row: number): boolean {
+    return row < this.windows.length && this.windows[row] > 0;
+  }
 
   private timingOf(gate: number): Metastability {
     const { metastability, channels, gates } = this.kernel.netlist;
@@ -43,14 +50,15 @@ export class Holding {
   }
 
   evaluate(gate: number): void {
-    const { nets, channels, observations, netlist } = this.kernel;
+    const { nets, channels, observations } = this.kernel;
     const { records } = nets;
+    const row = gate >> RECORD_SHIFT;
     const entry = this.entry(gate, nets.level(gate));
     // The mark follows the guards even while the channel is locked, so that each overlap counts once.
     if (entry & ~records[gate + TARGET] & INTERFERING) observations.interference(gate);
     records[gate + TARGET] = (records[gate + TARGET] & ~INTERFERING) | (entry & INTERFERING);
     if (nets.has(gate, LOCKED)) return;
-    const hasWindow = netlist.metastability.size > 0 && this.timingOf(gate).window > 0;
+    const hasWindow = this.hasWindow(row);
     if (hasWindow && this.endsRunt(gate, entry)) return;
     const target = records[gate + TARGET];
     if (entry === target) return;
@@ -62,9 +70,8 @@ export class Holding {
     const dueAt = channels.drive(gate, entry);
     if (!hasWindow) return;
     const before = channels.levelBeforePending(gate);
-    if (isClean(entry) && entry === not(before))
-      this.state.switchings.set(gate, { dueAt, byStrike: this.entry(gate, before) === before });
-    else this.state.switchings.delete(gate);
+    this.state.dueAt[row] = isClean(entry) && entry === not(before) ? dueAt : NEVER;
+    this.state.byStrike[row] = Number(this.entry(gate, before) === before);
   }
 
   private holdMetastable(gate: number): void {
@@ -84,36 +91,38 @@ export class Holding {
     }
   }
 
+  /** Whether a switching is due, or was, within half the window of now. */
+  private isClose(row: number): boolean {
+    return this.hasWindow(row) && 2 * Math.abs(this.kernel.queue.now - this.state.dueAt[row]) < this.windows[row];
+  }
+
   /** Whether the excitation has just ended too close to the switching that it caused. If so, the gate is upset. */
   private endsRunt(gate: number, entry: number): boolean {
     const { nets, channels } = this.kernel;
-    const switching = this.state.switchings.get(gate);
-    if (!switching) return false;
-    if (nets.records[gate + PENDING] !== 0) {
-      const before = channels.levelBeforePending(gate);
-      return entry === before && this.upsetIfClose(gate, switching, before);
-    }
-    const reached = nets.driven(gate);
-    return (
-      !switching.byStrike &&
-      this.entry(gate, not(reached)) === not(reached) &&
-      this.upsetIfClose(gate, switching, reached)
-    );
+    const row = gate >> RECORD_SHIFT;
+    if (!this.isClose(row)) return false;
+    const isPending = nets.records[gate + PENDING] !== 0;
+    const ideal = isPending ? channels.levelBeforePending(gate) : nets.driven(gate);
+    const hasEnded = isPending
+      ? entry === ideal
+      : !this.state.byStrike[row] && this.entry(gate, not(ideal)) === not(ideal);
+    if (hasEnded) this.upsetByRunt(gate, ideal);
+    return hasEnded;
   }
 
   strikeEnded(gate: number): void {
     const { nets } = this.kernel;
-    const switching = this.state.switchings.get(gate);
-    if (switching?.byStrike && nets.records[gate + PENDING] === 0)
-      this.upsetIfClose(gate, switching, nets.driven(gate));
+    const row = gate >> RECORD_SHIFT;
+    if (this.isClose(row) && this.state.byStrike[row] && nets.records[gate + PENDING] === 0)
+      this.upsetByRunt(gate, nets.driven(gate));
   }
 
-  private upsetIfClose(gate: number, { dueAt }: Switching, ideal: Level): boolean {
+  private upsetByRunt(gate: number, ideal: Level): void {
     const { nets, channels, queue, observations } = this.kernel;
     const timing = this.timingOf(gate);
+    const dueAt = this.state.dueAt[gate >> RECORD_SHIFT];
     const distance = Math.abs(queue.now - dueAt);
-    this.state.switchings.delete(gate);
-    if (!isInWindow(timing, distance)) return false;
+    this.state.dueAt[gate >> RECORD_SHIFT] = NEVER;
     const { duration, asIdeal } = resolveRace(timing, distance, this.randomOf(gate));
     const from = Math.max(queue.now, dueAt);
     observations.metastable(
@@ -125,14 +134,13 @@ export class Holding {
     channels.send(gate, META, from);
     channels.send(gate, asIdeal ? ideal : not(ideal), from + duration, RELEASE);
     nets.setFlag(gate, LOCKED, true);
-    return true;
   }
 
   upset(gate: number): void {
     const { nets, channels } = this.kernel;
     const level = nets.driven(gate);
     if (!isClean(level)) return;
-    this.state.switchings.delete(gate);
+    if (this.hasWindow(gate >> RECORD_SHIFT)) this.state.dueAt[gate >> RECORD_SHIFT] = NEVER;
     const overlap = nets.records[gate + TARGET] & INTERFERING;
     channels.force(gate, not(level));
     nets.records[gate + TARGET] |= overlap;

@@ -11,12 +11,11 @@ import { type Circuit, circuitOf } from "./circuit.js";
 import { Delays, wheelFor } from "./delays.js";
 import { Faults } from "./faults.js";
 import { Holding } from "./holding.js";
+import { hotLoopOf } from "./hot-loop.js";
 import {
   CANCELLED,
   CELL_TIMER,
-  DELAY,
   FAULT_START,
-  FROM_SHIFT,
   INPUTS,
   LEVEL_MASK,
   LOCKED,
@@ -26,13 +25,14 @@ import {
   RECHECK,
   RECORD_SHIFT,
   RELEASE,
+  START,
   TARGET,
 } from "./layout.js";
 import { Logic } from "./logic.js";
 import { Nets } from "./nets.js";
 import { Observations } from "./observations.js";
 import { Processes, programOf } from "./processes.js";
-import { ACTION, EventQueue, SUBJECT } from "./queue.js";
+import { EventQueue } from "./queue.js";
 import { explainDeadlock, explainOscillation } from "./stall.js";
 import { loadState, type Stateful, saveState } from "./state.js";
 import { Verdict } from "./verdict.js";
@@ -54,8 +54,10 @@ export interface Tracer {
 
 /** How many last rounds of an instant that does not settle are searched for its loop. */
 const WITNESSED_ROUNDS = 64;
+/** Keeps the hot loop's counter a small integer. */
+const MOST_INSTANTS = 1 << 24;
 
-/** The scheduler: it takes a netlist through its instants, in the steps that `docs/semantics.md` lists. */
+/** The parts of a run, and the steps of an instant as `docs/semantics.md` lists them. `hot-loop.ts` takes the steps. */
 export class Kernel {
   readonly state = { hasStarted: false };
   readonly seed: number;
@@ -69,7 +71,7 @@ export class Kernel {
   readonly delays: Delays;
   readonly logic: Logic;
   readonly channels: Channels;
-  readonly holding = new Holding(this);
+  readonly holding: Holding;
   readonly faults = new Faults(this);
   readonly cells: CellRunner;
   readonly observations: Observations;
@@ -78,6 +80,9 @@ export class Kernel {
   readonly tracers: Tracer[] = [];
   /** Counts the rounds of the whole run, to tell them apart. */
   round = 0;
+  /** The nets that have changed in the rounds past the limit. */
+  private readonly witnesses: number[] = [];
+  private readonly runInstants: ReturnType<typeof hotLoopOf>;
   private readonly parts: readonly Stateful[];
 
   constructor(
@@ -98,10 +103,12 @@ export class Kernel {
     for (let row = 0; row < netlist.gates.count; row++) this.delays.prepare(this.nets.records, row << RECORD_SHIFT);
     this.logic = new Logic(this);
     this.channels = new Channels(this);
+    this.holding = new Holding(this);
     this.cells = new CellRunner(this);
     this.observations = new Observations(this);
     this.watchers = new Watchers(this, program.plan);
     this.processes = new Processes(this, program);
+    this.runInstants = hotLoopOf(this);
     const { queue, verdict, nets, delays, logic, channels, holding, faults, cells, observations, watchers, processes } =
       this;
     this.parts = [
@@ -142,20 +149,14 @@ export class Kernel {
    * stopped only for that number. Time stays at the last instant.
    */
   run(until: number, instants: number): boolean {
-    const { queue } = this;
-    let left = instants;
-    if (!this.state.hasStarted) {
-      this.start();
-      left--;
-    }
-    for (; !this.hasEnded; left--) {
-      const time = queue.nextTime();
-      if (time > until || time > LIMITS.time) return this.stopBefore(time, until);
+    if (!this.state.hasStarted) this.start();
+    const last = Math.min(until, LIMITS.time);
+    for (let left = instants; ; left -= this.runInstants(last, Math.min(left, MOST_INSTANTS))) {
+      if (this.hasEnded) return true;
+      const time = this.queue.nextTime();
+      if (time > last) return this.stopBefore(time, until);
       if (left <= 0) return false;
-      queue.moveTo(time);
-      this.instant();
     }
-    return true;
   }
 
   private stopBefore(time: number, until: number): true {
@@ -171,12 +172,18 @@ export class Kernel {
   }
 
   private start(): void {
-    const { netlist, nets } = this;
     this.state.hasStarted = true;
-    for (const { check, message, span } of netlist.failedRequirements)
+    for (const { check, message, span } of this.netlist.failedRequirements) {
       this.verdict.fail(check, 0, () => ({ message, span }));
+    }
     this.cells.startAll();
     this.processes.start();
+    this.queue.schedule(0, 0, START);
+  }
+
+  /** At time 0 every gate is evaluated. */
+  private exciteAll(): void {
+    const { netlist, nets } = this;
     this.logic.wakeAll();
     for (let row = 0; row < netlist.gates.count; row++) {
       const kind = netlist.gates.kind[row];
@@ -185,48 +192,15 @@ export class Kernel {
         : holdsStateOnNet(kind) || kind === GateKind.Cell;
       if (isEvaluated) nets.excited[nets.excitedCount++] = row << RECORD_SHIFT;
     }
-    this.instant();
   }
 
-  private instant(): void {
-    const { queue, processes, faults, verdict } = this;
-    if (this.watchers.watchesTime) this.watchers.timePassed();
-    let witnesses: number[] | undefined;
-    const limit = this.maxRounds + 2 * this.netlist.gates.count;
-    for (let rounds = 1; ; rounds++) {
-      this.applyEvents();
-      if (faults.hasWork || this.logic.waiting.size > 0) this.settle();
-      this.evaluateExcited();
-      if (rounds > limit) witnesses = this.witness(witnesses ?? [], rounds - limit);
-      this.endRound();
-      if (verdict.state.hasEnded) return;
-      if (queue.hasDue() || faults.hasWork) continue;
-      if (!processes.hasWork) return;
-      processes.runDue();
-      if (queue.hasDue() || faults.hasWork || processes.expireDeadlines()) continue;
-      break;
-    }
-    processes.runChecks();
-    if (processes.state.runHasEnded) verdict.state.hasEnded = true;
+  /** Whether logic, a fault or a process is waiting for its step of the present instant. */
+  get hasWork(): boolean {
+    return this.logic.waiting.size > 0 || this.processes.hasWork || this.faults.hasWork;
   }
 
-  /** Step 1. */
-  private applyEvents(): void {
-    const { queue, nets } = this;
-    const { records } = nets;
-    for (let event = queue.pop(); event !== 0; event = queue.pop()) {
-      const subject = queue.state.pool[event + SUBJECT];
-      const action = queue.state.pool[event + ACTION];
-      if (action >= RECHECK) {
-        this.applyRare(event, subject, action);
-        continue;
-      }
-      if (records[subject + PENDING] === event) records[subject + PENDING] = 0;
-      nets.deliver(subject, action & LEVEL_MASK);
-    }
-  }
-
-  private applyRare(event: number, subject: number, action: number): void {
+  /** Step 1, for any event that is more than a plain change of a net. */
+  apply(event: number, subject: number, action: number): void {
     const { nets } = this;
     if (action < CANCELLED) {
       if (nets.records[subject + PENDING] === event) {
@@ -236,71 +210,65 @@ export class Kernel {
         nets.setFlag(subject, LOCKED, false);
       }
       nets.deliver(subject, action & LEVEL_MASK);
-      nets.rechecks.push(subject);
+      if (action >= RECHECK) nets.rechecks.push(subject);
     } else if (action === CELL_TIMER) {
       this.cells.expire(subject);
     } else if (action === PROCESS_WAKE) {
       this.processes.wake(subject);
     } else if (action === PROCESS_DEADLINE) {
       this.processes.deadlineReached(subject);
-    } else if (action !== CANCELLED) {
+    } else if (action === START) {
+      this.exciteAll();
+    } else {
       this.faults.due(subject, action === FAULT_START);
     }
   }
 
   /** Step 2. */
-  private settle(): void {
-    if (!this.faults.hasWork) this.logic.settle();
-    if (this.faults.hasWork) this.faults.settle();
+  settle(): void {
+    const { faults, logic } = this;
+    if (!faults.hasWork && logic.waiting.size === 0) return;
+    if (!faults.hasWork) logic.settle();
+    if (faults.hasWork) faults.settle();
     this.nets.commit();
   }
 
-  /** Step 3. A plain gate that has nothing pending and heads for 0 or 1 is scheduled right here. */
-  private evaluateExcited(): void {
-    const { nets, queue } = this;
-    const { records, excited, excitedCount, rechecks } = nets;
-    const { table } = this.circuit;
-    for (let at = 0; at < excitedCount; at++) {
-      const gate = excited[at];
-      const entry = table[records[gate + INPUTS]];
-      const target = records[gate + TARGET];
-      if (entry === target) continue;
-      let delay = entry < 2 && records[gate + PENDING] === 0 ? records[gate + DELAY + entry] : 0;
-      if (delay === 0) {
-        this.evaluate(gate);
-        continue;
-      }
-      if (delay < 0) delay = this.delays.drawFast(gate, entry) - delay;
-      records[gate + TARGET] = entry;
-      records[gate + PENDING] = queue.scheduleNear(delay, gate, entry | ((target & LEVEL_MASK) << FROM_SHIFT));
-    }
-    nets.excitedCount = 0;
-    if (rechecks.length === 0) return;
-    for (const gate of rechecks) this.evaluate(gate);
-    rechecks.length = 0;
-  }
-
-  private evaluate(gate: number): void {
+  /** Step 3, for any gate that is not plain, has an event pending, or heads for an unclean level. */
+  evaluate(gate: number): void {
     const kind = this.netlist.gates.kind[gate >> RECORD_SHIFT];
     if (isCombinational(kind)) this.channels.drive(gate, this.circuit.table[this.nets.records[gate + INPUTS]]);
     else if (holdsStateOnNet(kind)) this.holding.evaluate(gate);
     else this.cells.evaluate(gate);
   }
 
-  private endRound(): void {
-    const { nets, tracers } = this;
-    for (let at = 0; at < tracers.length; at++) tracers[at].record(this.queue.now, nets.changed, nets.changedCount);
-    nets.changedCount = 0;
+  /** The rest of step 3, and steps 4 and 5 if the circuit has settled. Returns whether the instant takes another round. */
+  finishRound(round: number): boolean {
+    const { queue, processes, faults, verdict } = this;
+    const { rechecks } = this.nets;
+    if (rechecks.length > 0) {
+      for (const gate of rechecks) this.evaluate(gate);
+      rechecks.length = 0;
+    }
     this.round++;
+    if (round > this.maxRounds) this.witness(round - this.maxRounds - 2 * this.netlist.gates.count);
+    if (verdict.state.hasEnded) return false;
+    if (queue.hasDue() || faults.hasWork) return true;
+    if (!processes.hasWork) return false;
+    processes.runDue();
+    if (queue.hasDue() || faults.hasWork || processes.expireDeadlines()) return true;
+    processes.runChecks();
+    if (processes.state.runHasEnded) verdict.state.hasEnded = true;
+    return false;
   }
 
   /** Notes who takes part in the rounds past the limit, and then fails the instant. */
-  private witness(gates: number[], roundsOver: number): number[] {
-    const { nets, processes } = this;
+  private witness(roundsOver: number): void {
+    const { nets, processes, witnesses } = this;
+    if (roundsOver <= 0) return;
+    if (roundsOver === 1) witnesses.length = 0;
     processes.witnesses ??= new Set();
-    for (const entry of nets.changed.subarray(0, nets.changedCount)) gates.push(entry & ~LEVEL_MASK);
-    if (roundsOver >= WITNESSED_ROUNDS) this.failOscillation(gates, [...processes.witnesses]);
-    return gates;
+    for (const entry of nets.changed.subarray(0, nets.changedCount)) witnesses.push(entry & ~LEVEL_MASK);
+    if (roundsOver >= WITNESSED_ROUNDS) this.failOscillation(witnesses, [...processes.witnesses]);
   }
 
   failOscillation(gates: readonly number[], processes: readonly number[]): void {

@@ -16,9 +16,13 @@ export const FLAGS = 3;
  * event draws its own. 0 sends the gate down the general path.
  */
 export const DELAY = 4;
-/** The range in `Circuit.edges` of the delayed gates that read the net. */
+/**
+ * The first edge to a delayed gate that reads the net, and the second. Most nets have no more, and one with fewer has
+ * edges to a spare record instead. If there are more, the second word is `~index` of the rest in `Circuit.edges`.
+ */
 export const FIRST_EDGE = 6;
-export const END_EDGE = 7;
+export const MORE_EDGES = 7;
+export const END_OF_EDGES = -1;
 
 /** An edge is the reading gate, with the number of its pin (from 1) in the bits that the record size leaves free. */
 export const PIN_MASK = RECORD_SIZE - 1;
@@ -61,3 +65,5 @@ export const PROCESS_WAKE = 66;
 export const PROCESS_DEADLINE = 67;
 export const FAULT_START = 68;
 export const FAULT_END = 69;
+/** Makes time 0 an instant, whether or not anything else is due then. */
+export const START = 70;

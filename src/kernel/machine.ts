@@ -24,6 +24,7 @@ import {
   formatValue,
   fromBits,
   isLevels,
+  isQuantity,
   levelValue,
   time,
   toBits,
@@ -165,7 +166,7 @@ export class Machine {
     const { variables } = this.state;
     if (variables[slot] === value) return;
     const old = variables[slot];
-    variables[slot] = typeof value === "number" && typeof old === "number" ? value : this.store(value, sizeOf(old), 0);
+    variables[slot] = isSingle(value) && isSingle(old) ? value : this.store(value, sizeOf(old), 0);
     this.kernel.watchers.variableChanged(slot);
   }
 
@@ -369,6 +370,11 @@ export class Machine {
       if (kind === "bridge") faults.arm({ ...fault, gate: other as number, other: gate });
     }
   }
+}
+
+/** Whether a value counts for one element, and cannot be changed in place. */
+function isSingle(value: Value): boolean {
+  return typeof value === "number" || isQuantity(value);
 }
 
 /** A value as the levels of a bus, which it must fit. */

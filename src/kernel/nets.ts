@@ -1,18 +1,16 @@
 import type { Level } from "../cells/level.js";
 import { GateKind } from "../netlist/netlist.js";
+import { fanOut } from "./fan-out.js";
 import type { Kernel } from "./kernel.js";
 import {
   DRIVEN_SHIFT,
-  END_EDGE,
   FAULTED,
   FEEDS_FAULT,
   FEEDS_LOGIC,
-  FIRST_EDGE,
   FLAGS,
   INPUTS,
   LEVEL_MASK,
   NAMED,
-  PIN_MASK,
   RECORD_SHIFT,
   TARGET,
   TENTATIVE,
@@ -59,7 +57,7 @@ export class Nets {
     this.edges = circuit.edges;
     // In one round a net can change by an event and once more as logic, just after a `slow` fault has ended.
     this.changed = new Int32Array(2 * count);
-    this.excited = new Int32Array(Math.max(2 * circuit.edges.length, circuit.edges.length + count) + 1);
+    this.excited = new Int32Array(2 * pins.length + count + 1);
     this.tentative = new Int32Array(count);
   }
 
@@ -156,15 +154,6 @@ export class Nets {
     this.changed[this.changedCount++] = gate | level;
     this.state.transitions += flags & NAMED;
     if (flags & WATCHED) this.kernel.watchers.netChanged(gate, level);
-    let { excitedCount } = this;
-    for (let at = records[gate + FIRST_EDGE], end = records[gate + END_EDGE]; at < end; at++) {
-      const reader = edges[at] & ~PIN_MASK;
-      const inputs = records[reader + INPUTS] ^ (flipped << (2 * (edges[at] & PIN_MASK)));
-      records[reader + INPUTS] = inputs;
-      // Whether a reader is excited is as good as random, so it is counted in by arithmetic and not by a branch.
-      excited[excitedCount] = reader;
-      excitedCount += ((table[inputs] ^ records[reader + TARGET]) + 0xff) >> 8;
-    }
-    this.excitedCount = excitedCount;
+    this.excitedCount = fanOut(records, table, edges, excited, this.excitedCount, gate, flipped);
   }
 }

@@ -81,6 +81,7 @@ export class Processes {
   /** Collects the processes that run, when an instant is suspected of not settling. */
   witnesses?: Set<number>;
   private readonly definitions: readonly Process[];
+  private readonly kinds: readonly Process["kind"][];
   /** Those whose deadline is now. They are in time until the instant has settled. */
   private readonly expiring = new Set<number>();
   /** By `on` block: edges that it has yet to answer, and the round of the last. */
@@ -92,6 +93,7 @@ export class Processes {
     private readonly program: CompiledProgram,
   ) {
     this.definitions = kernel.netlist.program.processes;
+    this.kinds = this.definitions.map(({ kind }) => kind);
     const count = this.definitions.length;
     this.state = {
       resumeAt: new Int32Array(count),
@@ -142,7 +144,7 @@ export class Processes {
   notify(process: number, pc: number, gate: number): void {
     const { state } = this;
     if (state.waitingAt[process] !== pc) return;
-    const { kind } = this.definitions[process];
+    const kind = this.kinds[process];
     this.hasWork = true;
     if (kind === "always") {
       this.dueChecks.add(process);

@@ -3,9 +3,9 @@ import { CANCELLED } from "./layout.js";
 import { lowestBit } from "./rank-set.js";
 
 // An event is four words in a pool, and is named by its offset there.
-const NEXT = 0;
+export const NEXT = 0;
 /** Its time modulo the span of the wheel, or `FAR`. */
-const POSITION = 1;
+export const POSITION = 1;
 export const SUBJECT = 2;
 export const ACTION = 3;
 const EVENT_SHIFT = 2;
@@ -28,7 +28,7 @@ export function horizonOf({ bucketBits, widthBits }: WheelSize): number {
 }
 
 /** Beyond 2^53 a plain sum can round back to a time that is still in range. */
-function later(now: number, delay: number): number {
+export function later(now: number, delay: number): number {
   return delay > 2 ** 53 - now ? Math.max(now + delay, 2 ** 53 + 2) : now + delay;
 }
 
@@ -48,8 +48,8 @@ export class EventQueue {
     cancelledFar: number;
   };
   readonly far = new EventHeap();
-  private readonly widthBits: number;
-  private readonly positionMask: number;
+  readonly widthBits: number;
+  readonly positionMask: number;
   private readonly horizon: number;
 
   constructor(size: WheelSize) {
@@ -77,7 +77,7 @@ export class EventQueue {
   schedule(delay: number, subject: number, action: number): number {
     if (delay < this.horizon) return this.scheduleNear(delay | 0, subject, action);
     const event = this.allocate(subject, action);
-    this.sendFar(event, delay);
+    this.sendFar(event, later(this.state.now, delay));
     return event;
   }
 
@@ -94,28 +94,29 @@ export class EventQueue {
       heads[bucket] = event;
       occupied[bucket >> 5] |= 1 << bucket;
     } else {
-      this.insertAfter(head, event, delay);
+      this.insertAfter(head, event, later(this.state.now, delay));
     }
     return event;
   }
 
-  private insertAfter(head: number, event: number, delay: number): void {
+  /** Sorts an event into a bucket's list. Returns false if that was too long, and the event went to the heap. */
+  insertAfter(head: number, event: number, time: number): boolean {
     const { pool } = this.state;
     let previous = head;
     for (let walked = 0; pool[pool[previous + NEXT] + POSITION] < pool[event + POSITION]; walked++) {
       if (walked === LONGEST_WALK) {
-        this.sendFar(event, delay);
-        return;
+        this.sendFar(event, time);
+        return false;
       }
       previous = pool[previous + NEXT];
     }
     pool[event + NEXT] = pool[previous + NEXT];
     pool[previous + NEXT] = event;
+    return true;
   }
 
-  private sendFar(event: number, delay: number): void {
+  private sendFar(event: number, time: number): void {
     const { state } = this;
-    const time = later(state.now, delay);
     state.pool[event + POSITION] = FAR;
     state.farTimes[event >> EVENT_SHIFT] = time;
     this.far.push(time, event);
@@ -169,6 +170,11 @@ export class EventQueue {
       return state.pool[each + ACTION] !== CANCELLED;
     });
     state.cancelledFar = 0;
+  }
+
+  hasFarWithin(delay: number): boolean {
+    const { size, times } = this.far.state;
+    return size > 0 && times[0] <= this.state.now + delay;
   }
 
   hasDue(): boolean {

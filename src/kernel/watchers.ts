@@ -15,14 +15,16 @@ type Watches = number[];
 
 /** Who depends on what. It is the same for every run of a netlist. */
 export interface WatchPlan {
-  /** By row: an index into `byNet`, and into the counters; -1 for a net that nobody watches. */
+  /** By row: an index into `firstWatch`, and into the counters; -1 for a net that nobody watches. */
   readonly slotOf: Int32Array;
   readonly watchedRows: readonly number[];
-  readonly byNet: readonly Watches[];
-  readonly byVariable: readonly (Watches | undefined)[];
-  readonly byObservation: Watches;
+  /** The watches of all nets in one array, which stays in the cache, and where those of each net start. */
+  readonly byNet: Int32Array;
+  readonly firstWatch: Int32Array;
+  readonly byVariable: readonly (Int32Array | undefined)[];
+  readonly byObservation: Int32Array;
   /** Those that read the time, and so are looked at in every instant. */
-  readonly byTime: Watches;
+  readonly byTime: Int32Array;
   readonly faultSources: readonly number[];
 }
 
@@ -94,7 +96,16 @@ export function planWatches({ program, signals, gates }: Netlist): WatchPlan {
     }
   }
   for (const { code } of program.conditions) watchCondition(code, FAULT_CONDITION, 0);
-  return plan;
+  const firstWatch = new Int32Array(plan.byNet.length + 1);
+  for (const [slot, watches] of plan.byNet.entries()) firstWatch[slot + 1] = firstWatch[slot] + watches.length;
+  return {
+    ...plan,
+    firstWatch,
+    byNet: Int32Array.from(plan.byNet.flat()),
+    byVariable: plan.byVariable.map((watches) => watches && Int32Array.from(watches)),
+    byObservation: Int32Array.from(plan.byObservation),
+    byTime: Int32Array.from(plan.byTime),
+  };
 }
 
 /** Counts the changes of the nets that processes care for, and wakes those that wait for them. */
@@ -138,25 +149,30 @@ export class Watchers {
       }
       lastClean[slot] = level;
     }
-    this.notify(this.plan.byNet[slot], edges, gate);
+    const { byNet, firstWatch } = this.plan;
+    this.notify(byNet, firstWatch[slot], firstWatch[slot + 1], edges, gate);
   }
 
   variableChanged(slot: number): void {
     const watches = this.plan.byVariable[slot];
-    if (watches) this.notify(watches, CHANGE, -1);
+    if (watches) this.notifyAll(watches);
   }
 
   observationMade(): void {
-    this.notify(this.plan.byObservation, CHANGE, -1);
+    this.notifyAll(this.plan.byObservation);
   }
 
   timePassed(): void {
-    this.notify(this.plan.byTime, CHANGE, -1);
+    this.notifyAll(this.plan.byTime);
   }
 
-  private notify(watches: Watches, edges: number, gate: number): void {
+  private notifyAll(watches: Int32Array): void {
+    this.notify(watches, 0, watches.length, CHANGE, -1);
+  }
+
+  private notify(watches: Int32Array, from: number, to: number, edges: number, gate: number): void {
     const { processes, faults } = this.kernel;
-    for (let at = 0; at < watches.length; at += 3) {
+    for (let at = from; at < to; at += 3) {
       if (watches[at] === FAULT_CONDITION) faults.noteSourceChange();
       else if (watches[at + 2] & edges) processes.notify(watches[at], watches[at + 1], gate);
     }

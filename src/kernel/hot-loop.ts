@@ -1,0 +1,172 @@
+import { fanOut } from "./fan-out.js";
+import type { Kernel } from "./kernel.js";
+import {
+  CANCELLED,
+  DELAY,
+  FAULTED,
+  FEEDS_FAULT,
+  FEEDS_LOGIC,
+  FLAGS,
+  FROM_SHIFT,
+  INPUTS,
+  LEVEL_MASK,
+  NAMED,
+  PENDING,
+  RECHECK,
+  TARGET,
+  WATCHED,
+} from "./layout.js";
+import { ACTION, later, NEXT, POSITION, SUBJECT } from "./queue.js";
+import { lowestBit } from "./rank-set.js";
+
+/** Keeps `clearAhead` and the count of transitions small integers, which the engine holds in registers. */
+const SMALL = 2 ** 29;
+
+/**
+ * Gives a function that runs at most `instants` instants, up to and including the time `until`, and returns how many it has run.
+ *
+ * Nearly all time is spent here, on plain gates that switch. For those, steps 1 and 3 of an instant and the wheel's
+ * operations are written out in place, which is twice as fast as calling them. Anything else is a call into the
+ * kernel, and makes the round one that is not plain; only such a round is asked whether the instant goes on.
+ * It is a closure because the engine can then compile the arrays' addresses and lengths into it.
+ */
+export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => number {
+  const { queue, nets, delays, logic, watchers, tracers } = kernel;
+  const { records, excited, changed } = nets;
+  const { table, edges } = kernel.circuit;
+  const { widthBits, positionMask, state: wheel } = queue;
+  const { heads, occupied } = wheel;
+  const { watchesTime } = watchers;
+
+  return function runInstants(until, instants) {
+    /** How far time may move on the wheel without meeting `until` or an event in the heap. */
+    let clearAhead = -1;
+    let transitions = 0;
+    let finished = 0;
+
+    for (; finished < instants && transitions < SMALL; finished++) {
+      // Move to the first event of the first bucket that holds any.
+      let { pool, position } = wheel;
+      let word = position >> (widthBits + 5);
+      let candidates = occupied[word] & (-1 << (position >> widthBits));
+      for (let wordsLeft = occupied.length; candidates === 0 && wordsLeft > 0; wordsLeft--) {
+        word = (word + 1) & (occupied.length - 1);
+        candidates = occupied[word];
+      }
+      const first = candidates === 0 ? 0 : heads[(word << 5) | lowestBit(candidates)];
+      const step = (pool[first + POSITION] - position) & positionMask;
+      if (first !== 0 && step <= clearAhead && pool[first + ACTION] !== CANCELLED) {
+        clearAhead -= step;
+        wheel.now += step;
+        wheel.position = position = pool[first + POSITION];
+      } else {
+        const time = queue.nextTime();
+        if (time > until || kernel.hasEnded) break;
+        queue.moveTo(time);
+        position = wheel.position;
+        clearAhead = Math.min(until - time, queue.far.firstTime - 1 - time, SMALL) | 0;
+      }
+      const bucket = position >> widthBits;
+      if (watchesTime) watchers.timePassed();
+
+      for (let round = 1, isPlain = !watchesTime; ; round++) {
+        let changedCount = 0;
+        let excitedCount = 0;
+
+        // Step 1: deliver the events that are due, and pass each change to the gates that read it.
+        for (let event = heads[bucket]; pool[event + POSITION] === position; event = heads[bucket]) {
+          const gate = pool[event + SUBJECT];
+          const action = pool[event + ACTION];
+          heads[bucket] = pool[event + NEXT];
+          pool[event + NEXT] = wheel.free;
+          wheel.free = event;
+          const flags = action < RECHECK ? records[gate + FLAGS] : FAULTED;
+          if (flags & (FAULTED | FEEDS_FAULT)) {
+            if (action === CANCELLED) continue;
+            nets.changedCount = changedCount;
+            nets.excitedCount = excitedCount;
+            kernel.apply(event, gate, action);
+            ({ changedCount, excitedCount } = nets);
+            ({ pool } = wheel);
+            isPlain = false;
+            continue;
+          }
+          if (records[gate + PENDING] === event) records[gate + PENDING] = 0;
+          const level = action & LEVEL_MASK;
+          const flipped = (records[gate + INPUTS] & LEVEL_MASK) ^ level;
+          if (flipped === 0) continue;
+          records[gate + INPUTS] ^= flipped;
+          changed[changedCount++] = gate | level;
+          transitions += flags & NAMED;
+          excitedCount = fanOut(records, table, edges, excited, excitedCount, gate, flipped);
+          if (flags & (FEEDS_LOGIC | WATCHED)) {
+            if (flags & FEEDS_LOGIC) logic.propagate(gate, level, flipped);
+            if (flags & WATCHED) watchers.netChanged(gate, level);
+            isPlain &&= !kernel.hasWork;
+          }
+        }
+        if (heads[bucket] === 0) occupied[bucket >> 5] &= ~(1 << bucket);
+
+        // Step 2: settle zero-delay logic and faults.
+        if (!isPlain) {
+          nets.changedCount = changedCount;
+          nets.excitedCount = excitedCount;
+          kernel.settle();
+          ({ changedCount, excitedCount } = nets);
+          ({ pool } = wheel);
+        }
+
+        // Step 3: schedule the gates whose function has changed.
+        for (let at = 0; at < excitedCount; at++) {
+          const gate = excited[at];
+          const entry = table[records[gate + INPUTS]];
+          const target = records[gate + TARGET];
+          if (entry === target) continue;
+          const event = wheel.free;
+          let delay = entry < 2 && records[gate + PENDING] === 0 && event !== 0 ? records[gate + DELAY + entry] : 0;
+          if (delay <= 0) {
+            if (delay === 0) {
+              nets.changedCount = changedCount;
+              kernel.evaluate(gate);
+              ({ pool } = wheel);
+              isPlain = false;
+              continue;
+            }
+            delay = delays.drawFast(gate, entry) - delay;
+          }
+          const due = (position + delay) & positionMask;
+          const dueBucket = due >> widthBits;
+          const head = heads[dueBucket];
+          wheel.free = pool[event + NEXT];
+          pool[event + POSITION] = due;
+          pool[event + SUBJECT] = gate;
+          pool[event + ACTION] = entry | ((target & LEVEL_MASK) << FROM_SHIFT);
+          records[gate + TARGET] = entry;
+          records[gate + PENDING] = event;
+          if (due <= pool[head + POSITION]) {
+            pool[event + NEXT] = head;
+            heads[dueBucket] = event;
+            occupied[dueBucket >> 5] |= 1 << dueBucket;
+          } else if (!queue.insertAfter(head, event, later(wheel.now, delay))) {
+            clearAhead = -1;
+          }
+        }
+
+        for (let at = 0; at < tracers.length; at++) tracers[at].record(wheel.now, changed, changedCount);
+        if (isPlain) break;
+
+        // Steps 4 and 5.
+        nets.changedCount = changedCount;
+        nets.state.transitions += transitions;
+        transitions = 0;
+        const goesOn = kernel.finishRound(round);
+        ({ pool } = wheel);
+        if (goesOn) continue;
+        if (kernel.hasEnded || queue.hasFarWithin(clearAhead)) clearAhead = -1;
+        break;
+      }
+    }
+    nets.state.transitions += transitions;
+    return finished;
+  };
+}
