@@ -10,7 +10,7 @@ export const LIMITS = {
   itemBits: 1 << 24,
   /** Function calls, list elements and bits, in the whole design. */
   work: 500_000_000,
-  instanceDepth: 500,
+  instanceDepth: 300,
   instances: 20_000_000,
   /** Instances of a module inside itself. */
   recursiveInstances: 500_000,

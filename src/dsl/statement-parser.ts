@@ -3,6 +3,7 @@ import { Problem } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/wording.js";
 import type * as ast from "./ast.js";
 import { alternatives, ExpressionParser, NONE } from "./expression-parser.js";
+import { adviceOnHabit } from "./habits.js";
 import { RESERVED, SOFT, SYMBOL } from "./tokens.js";
 
 type BlockRule<Entry> = ParserMethod<[], Entry[]>;
@@ -70,7 +71,8 @@ export class StatementParser extends ExpressionParser {
   /** A line that starts with a name and goes on wrongly often starts with a misspelt keyword. */
   protected misspelt(first: ast.Expression, expected: string): never {
     const word = first.kind === "call" ? first.callee : first;
-    const hint = word.kind === "name" ? didYouMean(word.name, Object.keys(RESERVED)) : undefined;
+    const hint =
+      word.kind === "name" ? (adviceOnHabit(word.name) ?? didYouMean(word.name, Object.keys(RESERVED))) : undefined;
     if (hint && word.kind === "name") throw new Problem("syntax", `unknown keyword \`${word.name}\``, word, hint);
     return this.expected(expected);
   }

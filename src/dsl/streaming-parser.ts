@@ -10,6 +10,7 @@ import { Problem, type ProblemList } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { memoryShortage } from "../diagnostics/memory.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
+import { adviceOnHabit } from "./habits.js";
 import { Scanner } from "./scanner.js";
 import { EndToken, InvalidToken, NameToken, RESERVED, StringToken, SYMBOL, type Token, VOCABULARY } from "./tokens.js";
 
@@ -126,7 +127,9 @@ export class StreamingParser extends EmbeddedActionsParser {
     const span = isEnd || what === "`;`" ? { start: this.end, end: this.end + 1 } : spanOf(found);
     const wantsName = what === tokenLabel(NameToken) || what === "an expression";
     const reserved = wantsName && RESERVED_TYPES.has(found.tokenType);
-    const advice = reserved ? `${shown} is reserved; to use it as a name, put it in backticks` : hint;
+    const isOperator = found.tokenType === SYMBOL["+"] || found.tokenType === SYMBOL["-"];
+    const habit = isOperator && !what.includes("`=`") ? undefined : adviceOnHabit(found.image);
+    const advice = reserved ? `${shown} is reserved; to use it as a name, put it in backticks` : (hint ?? habit);
     throw new Problem("syntax", `expected ${what}, found ${shown}`, span, advice);
   }
 

@@ -1,6 +1,7 @@
 import { INTERFERING } from "../cells/primitive.js";
 import { AnetError, Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
+import type { Span } from "../diagnostics/source.js";
 import { GateKind, holdsStateOnNet, isCombinational, type Netlist } from "../netlist/netlist.js";
 import { runOf } from "../netlist/program.js";
 import type { DelayMode, HazardMode, InitMode } from "../netlist/settings.js";
@@ -33,7 +34,7 @@ import { Nets } from "./nets.js";
 import { Observations } from "./observations.js";
 import { Processes, programOf } from "./processes.js";
 import { EventQueue } from "./queue.js";
-import { explainDeadlock, explainOscillation } from "./stall.js";
+import { explainDeadlock, explainOscillation, explainTimeout } from "./stall.js";
 import { loadState, type Stateful, saveState } from "./state.js";
 import { Verdict } from "./verdict.js";
 import { Watchers } from "./watchers.js";
@@ -269,6 +270,10 @@ export class Kernel {
     processes.witnesses ??= new Set();
     for (const entry of nets.changed.subarray(0, nets.changedCount)) witnesses.push(entry & ~LEVEL_MASK);
     if (roundsOver >= WITNESSED_ROUNDS) this.failOscillation(witnesses, [...processes.witnesses]);
+  }
+
+  failTimeout(check: string, process: number, span: Span): void {
+    this.verdict.fail(check, this.queue.now, () => explainTimeout(this, process, span));
   }
 
   failOscillation(gates: readonly number[], processes: readonly number[]): void {

@@ -1,5 +1,5 @@
 import { AnetError, isStackOverflow, Problem, placed } from "../diagnostics/diagnostic.js";
-import { excerpt, type Span } from "../diagnostics/source.js";
+import type { Span } from "../diagnostics/source.js";
 import { formatTime } from "../diagnostics/wording.js";
 import { scopePath } from "../netlist/names.js";
 import type { Netlist } from "../netlist/netlist.js";
@@ -215,14 +215,10 @@ export class Processes {
   /** Fails the waits whose deadline has come, and returns whether any process goes on. */
   expireDeadlines(): boolean {
     if (this.expiring.size === 0) return false;
-    const { netlist, verdict, queue } = this.kernel;
     for (const process of [...this.expiring].sort((a, b) => a - b)) {
       const pc = this.state.waitingAt[process];
       const { span } = this.definitions[process].instructions[pc];
-      verdict.fail(this.state.deadlineCheck[process], queue.now, () => ({
-        message: `${describeProcess(netlist, this.definitions[process])} waited in vain at \`${excerpt(netlist.sources, span)}\``,
-        span,
-      }));
+      this.kernel.failTimeout(this.state.deadlineCheck[process], process, span);
       this.suspend(process, NOT_WAITING, pc + 1);
       this.due.add(process);
     }

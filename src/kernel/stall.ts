@@ -1,5 +1,5 @@
 import { isClean, LEVEL_NAMES, type Level, not, pinLevel } from "../cells/level.js";
-import { excerpt } from "../diagnostics/source.js";
+import { excerpt, type Span } from "../diagnostics/source.js";
 import { listWords, plural } from "../diagnostics/wording.js";
 import { netName, signalName } from "../netlist/names.js";
 import { GateKind, gateSpan, pinsOf } from "../netlist/netlist.js";
@@ -110,7 +110,8 @@ function describeWait(kernel: Kernel, process: number, instruction: Instruction)
   };
 }
 
-export function explainDeadlock(kernel: Kernel): Explanation {
+/** Who waits for what, starting at the process `first`. With `withRest`, those that it does not depend on follow. */
+function waitingNotes(kernel: Kernel, first: number, withRest: boolean, most: number): Note[] {
   const { netlist, processes } = kernel;
   const { count } = netlist.gates;
   const waitOf = (process: number): Instruction | undefined => {
@@ -118,13 +119,34 @@ export function explainDeadlock(kernel: Kernel): Explanation {
     const pc = processes.state.waitingAt[process];
     return pc === NOT_WAITING || (kind !== "run" && kind !== "process") ? undefined : instructions[pc];
   };
-  const inputsOf = (row: number) => awaitedByHolder(kernel, row)?.map(({ signal }) => signal);
+  const inputsOf = (row: number): number[] | undefined => awaitedByHolder(kernel, row)?.map(({ signal }) => signal);
+  const isListed = new Uint8Array(count + netlist.program.processes.length);
+  function* members(): Generator<number> {
+    yield* inWaitingOrder(netlist, first, waitOf, inputsOf);
+    for (let at = 0; withRest && at < isListed.length; at++) yield (count + at) % isListed.length;
+  }
   const notes: Note[] = [];
-  for (const member of inWaitingOrder(netlist, waitOf, inputsOf)) {
+  for (const member of members()) {
+    if (isListed[member]) continue;
+    isListed[member] = 1;
     const wait = member < count ? undefined : waitOf(member - count);
     const note = member < count ? describeHolding(kernel, member) : wait && describeWait(kernel, member - count, wait);
-    if (note && notes.push(note) === MOST_NOTES) break;
+    if (note && notes.push(note) === most) break;
   }
+  return notes;
+}
+
+/** A deadline has passed. Under a running clock, this is how a deadlock shows. */
+export function explainTimeout(kernel: Kernel, process: number, span: Span): Explanation {
+  const { netlist } = kernel;
+  const who = describeProcess(netlist, netlist.program.processes[process]);
+  const notes = waitingNotes(kernel, process, false, MOST_IN_MESSAGE).slice(1);
+  return { message: `${who} waited in vain at \`${excerpt(netlist.sources, span)}\``, span, notes };
+}
+
+export function explainDeadlock(kernel: Kernel): Explanation {
+  const run = kernel.netlist.program.processes.findIndex(({ kind }) => kind === "run");
+  const notes = waitingNotes(kernel, run, true, MOST_NOTES);
   const more = notes.length > MOST_IN_MESSAGE ? `; and ${notes.length - MOST_IN_MESSAGE} more` : "";
   const waits = notes.slice(0, MOST_IN_MESSAGE).map(({ message }) => message);
   return { message: `no event is left: ${waits.join("; ")}${more}`, span: notes[0]?.span, notes };

@@ -2,11 +2,12 @@ import { GateKind, type Netlist, pinsOf } from "../netlist/netlist.js";
 import { forEachSignal, type Instruction, type Place, walkCode } from "../netlist/program.js";
 
 /**
- * Every gate and process of a deadlock: `run`, what it waits for, what that waits for and so on, then the rest.
+ * The gates and processes that hold up the process `first`: itself, what it waits for, what that waits for and so on.
  * Processes are numbered after the gates. `awaitedBy` gives the signals that a gate lacks, where that is known.
  */
 export function* inWaitingOrder(
   { gates, signals, program }: Netlist,
+  first: number,
   waitOf: (process: number) => Instruction | undefined,
   awaitedBy: (gate: number) => readonly number[] | undefined,
 ): Generator<number> {
@@ -37,7 +38,7 @@ export function* inWaitingOrder(
     });
   };
 
-  reach(gates.count + program.processes.findIndex(({ kind }) => kind === "run"));
+  reach(gates.count + first);
   for (const member of chain) {
     if (member < firstVariable) yield member;
     for (const process of writers.get(member) ?? []) reach(gates.count + process);
@@ -49,6 +50,4 @@ export function* inWaitingOrder(
       followWait(kind === "on" ? instructions.find(({ op }) => op === "awaitEdge") : waitOf(member - gates.count));
     }
   }
-  for (let member = gates.count; member < firstVariable; member++) if (isReached[member] === 0) yield member;
-  for (let member = 0; member < gates.count; member++) if (isReached[member] === 0) yield member;
 }

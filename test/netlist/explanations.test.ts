@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { diagnosticsOf, netlistOf } from "../support.js";
+import { diagnosticsOf, netlistOf, simulationOf } from "../support.js";
 
 test("an error inside a function names the outermost call", () => {
   const source = 'fn f(s) = match s { "A": 1 };\nfn g(s) = f(s);\ntest "t" { const X = g("C"); run 1ns; }';
@@ -36,4 +36,24 @@ test.each([
   ['test "t" { wire c = clock(1ns); on negedge(c) { } run 1ns; }', "`fall`"],
 ])("a spelling from elsewhere gets the right one: %s", (source, spelling) => {
   expect(diagnosticsOf(() => netlistOf(source))[0].notes[0]?.message).toContain(spelling);
+});
+
+test.each([
+  ["module M (in a, out y) { assign y = a; }", "y = a & b"],
+  ["module M (input a) {}", "`in` and `out`"],
+  ['test "t" { run { var n = 0; n += 1; } }', "n = n + 1"],
+  ["module M (in a, out y) { y = a after 10ps..20ps; }", "[10ps, 20ps]"],
+  ["module M (in a) { assert a == 0; }", "always"],
+])("a habit from another language gets advice: %s", (source, advice) => {
+  expect(diagnosticsOf(() => netlistOf(source))[0].notes[0].message).toContain(advice);
+});
+
+test("a timeout under a running clock says what the awaited gate lacks", () => {
+  const source = `test "t" {
+    wire clk = clock(1ns), a = 1, b = 0;
+    wire q = C(a, b) after 10ps;
+    run { wait rise(q) within 5ns; }
+  }`;
+  const [{ check, notes }] = simulationOf(source).run().failures;
+  expect([check, notes.map(({ message }) => message)]).toEqual(["timeout", ["q holds 0, waiting for b to rise"]]);
 });

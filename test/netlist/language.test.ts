@@ -149,7 +149,7 @@ describe("hierarchy", () =>
       "3ps 2",
     ],
     "modules nested nearly to the limit": [
-      "module M #(N) (out y) { if N == 0 { y = 1; } else { for i in 0..1 { m: M#(N - 1)(y); } } } --- wire y; m: M#(490)(y); run { print(y); }",
+      "module M #(N) (out y) { if N == 0 { y = 1; } else { for i in 0..1 { m: M#(N - 1)(y); } } } --- wire y; m: M#(290)(y); run { print(y); }",
       "1",
     ],
     "back members flow against the port": [
