@@ -5,9 +5,18 @@ const testTimeout = 240_000;
 
 export default defineConfig({
   test: {
+    maxWorkers: "100%",
     projects: [
-      { test: { name: "unit", include: ["test/**/*.test.ts"], exclude: ["test/peers/**"], testTimeout } },
+      {
+        test: {
+          name: "unit",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/peers/**", "test/corpus/**"],
+          testTimeout,
+        },
+      },
       { test: { name: "peers", include: ["test/peers/**/*.test.ts"], testTimeout, hookTimeout: testTimeout } },
+      { test: { name: "corpus", include: ["test/corpus/**/*.test.ts"], testTimeout } },
     ],
   },
 });

@@ -12,10 +12,22 @@ export interface Channel {
   /** Involution: the pure part of the delay, and the switching threshold. */
   readonly pure: number;
   readonly vth: number;
+  /** Inertial: the unclean level that a cancelled event delivers all the same, or 0. */
+  readonly glitch: number;
 }
 
 export function inertial(min: number, max = min): Channel {
-  return { kind: "inertial", riseMin: min, riseMax: max, fallMin: min, fallMax: max, spacing: 1, pure: 0, vth: 0.5 };
+  return {
+    kind: "inertial",
+    riseMin: min,
+    riseMax: max,
+    fallMin: min,
+    fallMax: max,
+    spacing: 1,
+    pure: 0,
+    vth: 0.5,
+    glitch: 0,
+  };
 }
 
 export const NO_DELAY = inertial(0);

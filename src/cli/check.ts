@@ -71,7 +71,7 @@ function checkFile(
 
 export function check(paths: readonly string[], flags: CheckFlags, log: DiagnosticLog): number {
   const { param = {} } = flags;
-  const suite = loadSuite(paths, param, (_file, diagnostics) => log.add(diagnostics));
+  const suite = loadSuite(paths, flags, (_file, diagnostics) => log.add(diagnostics));
   if (log.count("error") === 0 && flags.top === undefined) {
     const names = suite.flatMap(({ contents }) => [
       ...contents.constants,

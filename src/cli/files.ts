@@ -14,7 +14,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { plainError } from "../diagnostics/diagnostic.js";
-import { fileErrorReason } from "../project/load.js";
+import { fileErrorReason } from "../project/disk.js";
 
 function isFolder(path: string): boolean {
   try {

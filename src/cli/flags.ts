@@ -1,10 +1,14 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { AnetError, parseTime, type Settings } from "../index.js";
+import { AnetError, type LoadOptions, parseTime, type Settings } from "../index.js";
 import { DELAY_MODES, HAZARD_MODES, INIT_MODES, settingComplaint } from "../netlist/settings.js";
 import type { Job } from "./job.js";
 
 export interface ElaborationFlags {
+  readonly lib?: readonly string[];
+  readonly sdf?: readonly string[];
+  readonly gateDelay?: number;
+  readonly stimulus?: string;
   readonly param?: Readonly<Record<string, string>>;
   readonly json?: boolean;
 }
@@ -73,6 +77,10 @@ export function outputPath(text: string): string {
 export function addElaborationFlags(command: Command): Command {
   return command
     .option("-P, --param <name=value>", "set a parameter, or a constant of the file (repeatable)", parameter)
+    .option("--lib <file>", "a cell library: genlib, Liberty, Verilog or .anet (repeatable)", collect)
+    .option("--sdf <file>", "delays for a foreign netlist (repeatable)", collect)
+    .option("--gate-delay <time>", "the delay of foreign gates that have none", time)
+    .option("--stimulus <file>", "a VCD file that drives the top module's inputs")
     .option("--json", "print the result as one JSON object");
 }
 
@@ -97,8 +105,12 @@ export function threadsOf(flags: RunFlags): number {
   return flags.jobs ?? availableParallelism();
 }
 
+export function loadOptionsOf({ lib, sdf, gateDelay, stimulus }: ElaborationFlags): LoadOptions {
+  return { libraries: lib, sdf, gateDelay, stimulus };
+}
+
 /** The part of a job that the flags fix. */
-export function jobFields(flags: RunFlags): Omit<Job, "file" | "text"> {
+export function jobFields(flags: RunFlags): Omit<Job, "file" | "reading"> {
   const { seed, seeds, pass, delays, hazards, init, until, inject, maxRounds, param } = flags;
   return { settings: { seed, seeds, pass, delays, hazards, init }, until, inject, maxRounds, parameters: param };
 }

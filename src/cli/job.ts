@@ -4,6 +4,7 @@ import {
   type Design,
   type ElaborateOptions,
   elaborate,
+  type LoadOptions,
   load,
   type Netlist,
   type Result,
@@ -18,12 +19,17 @@ import { DEFAULT_SEED } from "../netlist/settings.js";
 /** One test or top module, as the command line asks for it. It is plain data, so that a worker can be given it. */
 export interface Job extends Omit<ElaborateOptions, "seed"> {
   readonly file: string;
-  /** The file's content, so that every thread reads the same, even from a pipe. */
-  readonly text: string;
+  /** With the text of every file, so that every thread reads the same, even from a pipe. */
+  readonly reading: LoadOptions;
   /** What the flags override. */
   readonly settings: Settings;
   readonly until?: number;
   readonly maxRounds?: number;
+}
+
+/** Options that load the same design again, without the disk. */
+export function readingOf({ sources }: Design, options: LoadOptions): LoadOptions {
+  return { ...options, files: Object.fromEntries(sources.map(({ path, text }) => [path, text])) };
 }
 
 /** Lets signal handlers and workers have their turn this often. */
@@ -38,7 +44,7 @@ export class PreparedJob {
 
   constructor(
     readonly job: Job,
-    private readonly design: Design = load(job.file, job.text),
+    private readonly design: Design = load(job.file, job.reading),
   ) {
     const { seed, seeds, pass } = job.settings;
     this.netlist = elaborate(design, { ...job, seed });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { Command, CommanderError } from "commander";
 import { plainError } from "../diagnostics/diagnostic.js";
 import { AnetError } from "../index.js";
-import { fileErrorReason, packageRoot } from "../project/load.js";
+import { fileErrorReason, packageRoot } from "../project/disk.js";
 import { check } from "./check.js";
 import { addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
 import { sim } from "./sim.js";

@@ -1,7 +1,7 @@
 import { load } from "../index.js";
-import { jobFields, type RunFlags } from "./flags.js";
+import { jobFields, loadOptionsOf, type RunFlags } from "./flags.js";
 import { catchInterruption } from "./interruption.js";
-import { PreparedJob } from "./job.js";
+import { PreparedJob, readingOf } from "./job.js";
 import { exitStatusOf, outcomeJson } from "./outcome.js";
 import { Recording, warnOfIdleFlags } from "./recording.js";
 import { indent, summarize } from "./summary.js";
@@ -14,8 +14,9 @@ export interface SimFlags extends RunFlags {
 
 export async function sim(file: string, flags: SimFlags, log: DiagnosticLog): Promise<number> {
   const { test, top, json } = flags;
-  const design = load(file);
-  const prepared = new PreparedJob({ ...jobFields(flags), file, text: design.sources[0].text, test, top }, design);
+  const design = load(file, loadOptionsOf(flags));
+  const reading = readingOf(design, loadOptionsOf(flags));
+  const prepared = new PreparedJob({ ...jobFields(flags), file, reading, test, top }, design);
   log.add(prepared.netlist.diagnostics);
   warnOfIdleFlags(flags, log);
   const recording = new Recording(prepared, flags, { paths: design.sources.map(({ path }) => path) });

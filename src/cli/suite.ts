@@ -2,6 +2,7 @@ import { plainError } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/wording.js";
 import { AnetError, type Contents, contentsOf, type Design, type Diagnostic, load } from "../index.js";
 import { findSources } from "./files.js";
+import { type ElaborationFlags, loadOptionsOf } from "./flags.js";
 
 type Parameters = Readonly<Record<string, string>>;
 
@@ -28,7 +29,7 @@ export function tolerating<Result>(
 /** Loads the files in and under `paths`. Those with mistakes are reported and left out. */
 export function loadSuite(
   paths: readonly string[],
-  parameters: Parameters,
+  flags: ElaborationFlags,
   report: (file: string, diagnostics: readonly Diagnostic[]) => void,
 ): SuiteFile[] {
   const files = findSources(paths);
@@ -37,8 +38,8 @@ export function loadSuite(
     const loaded = tolerating(
       (diagnostics) => report(file, diagnostics),
       () => {
-        const design = load(file);
-        return { file, design, contents: contentsOf(design, parameters) };
+        const design = load(file, loadOptionsOf(flags));
+        return { file, design, contents: contentsOf(design, flags.param) };
       },
     );
     return loaded ?? [];

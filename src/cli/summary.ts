@@ -67,6 +67,10 @@ export function replayCommand({ job, run, name, isTest }: Outcome): string {
   return [
     ...["anet", "sim", job.file, isTest ? "--test" : "--top", name, ...flag("--seed", run.seed)],
     ...Object.entries(job.parameters ?? {}).flatMap(([parameter, value]) => ["-P", `${parameter}=${value}`]),
+    ...(job.reading.libraries ?? []).flatMap((library) => ["--lib", library]),
+    ...(job.reading.sdf ?? []).flatMap((file) => ["--sdf", file]),
+    ...flag("--gate-delay", job.reading.gateDelay === undefined ? undefined : formatTime(job.reading.gateDelay)),
+    ...flag("--stimulus", job.reading.stimulus),
     ...(job.inject ?? []).flatMap((fault) => ["--inject", fault]),
     ...[...flag("--delays", delays), ...flag("--hazards", hazards), ...flag("--init", init)],
     ...flag("--until", job.until === undefined ? undefined : formatTime(job.until)),

@@ -3,9 +3,9 @@ import { plural } from "../diagnostics/wording.js";
 import { AnetError, type Design, type Diagnostic } from "../index.js";
 import { emptyBatch, Printout } from "./batch.js";
 import { type FilesInUse, OutputFile } from "./files.js";
-import { jobFields, type RunFlags, threadsOf } from "./flags.js";
+import { jobFields, loadOptionsOf, type RunFlags, threadsOf } from "./flags.js";
 import { catchInterruption, type Interruption } from "./interruption.js";
-import { type Job, PreparedJob } from "./job.js";
+import { type Job, PreparedJob, readingOf } from "./job.js";
 import { type Broken, junitReport } from "./junit.js";
 import { exitStatusOf, judgeOf, type Outcome, outcomeJson } from "./outcome.js";
 import { Progress } from "./progress.js";
@@ -83,7 +83,16 @@ class TestCommand {
         .map(({ name, parameters }) => {
           known.push(...parameters, ...contents.constants);
           const own = parametersFor(parameters, contents, param);
-          return { job: { ...fields, file, text: design.sources[0].text, test: name, parameters: own }, design };
+          return {
+            job: {
+              ...fields,
+              file,
+              reading: readingOf(design, loadOptionsOf(this.flags)),
+              test: name,
+              parameters: own,
+            },
+            design,
+          };
         }),
     );
     if (this.broken.length > 0) return selected;
@@ -155,7 +164,7 @@ class TestCommand {
 
   async run(paths: readonly string[]): Promise<number> {
     const { flags, outcomes, broken, log } = this;
-    const suite = loadSuite(paths, flags.param ?? {}, (file, diagnostics) => this.reject(file, undefined, diagnostics));
+    const suite = loadSuite(paths, flags, (file, diagnostics) => this.reject(file, undefined, diagnostics));
     const selected = this.select(suite, paths);
     if (flags.vcd !== undefined && selected.length > 1) {
       const complaint = `--vcd records one test, and there are ${selected.length}`;

@@ -22,6 +22,8 @@ export const CATALOGUE = {
   "no-driver": "error",
   require: "error",
   limit: "error",
+  unsupported: "error",
+  ignored: "warning",
   "integer-division": "warning",
   "unknown-start": "warning",
   unused: "warning",

@@ -283,6 +283,8 @@ export interface Module extends Span {
   readonly name: Name;
   readonly parameters: readonly Parameter[];
   readonly ports: readonly Wire[];
+  /** Translated from another format, where outputs may be left unconnected. */
+  readonly isForeign?: boolean;
   readonly body: readonly Item[];
 }
 

@@ -1,6 +1,7 @@
 import type { IOrAlt, OrMethodOpts } from "chevrotain";
 import { Problem } from "../diagnostics/diagnostic.js";
 import type * as ast from "./ast.js";
+import { BITWISE_LEVELS, COMPARISON_LEVEL, PRECEDENCE } from "./precedence.js";
 import { StreamingParser, spanOf } from "./streaming-parser.js";
 import {
   BinaryOperatorToken,
@@ -13,13 +14,6 @@ import {
   type Token,
   UnaryOperatorToken,
 } from "./tokens.js";
-
-const LOOSEST_FIRST = ["||", "&&", "== != < <= > >=", "|", "^", "&", "<< >>", "+ -", "* / %"];
-const PRECEDENCE = new Map(
-  LOOSEST_FIRST.flatMap((row, level) => row.split(" ").map((operator) => [operator, level] as const)),
-);
-const COMPARISON = PRECEDENCE.get("==") as number;
-const BITWISE = ["|", "^", "&"].map((operator) => PRECEDENCE.get(operator));
 
 /** Shared by every node that has none, since a large netlist has millions of them. */
 export const NONE: readonly never[] = Object.freeze([]);
@@ -86,7 +80,7 @@ export class ExpressionParser extends StreamingParser {
         const right = operands.pop() as ast.Expression;
         const left = operands.pop() as ast.Expression;
         const inner = [madeBy.pop(), madeBy.pop()] as number[];
-        if (level === COMPARISON) this.checkComparison(token, inner);
+        if (level === COMPARISON_LEVEL) this.checkComparison(token, inner);
         const operator = token.image as ast.BinaryOperator;
         operands.push({ kind: "binary", operator, left, right, start: left.start, end: right.end });
         madeBy.push(level);
@@ -104,9 +98,9 @@ export class ExpressionParser extends StreamingParser {
   }
 
   private checkComparison(operator: Token, operandLevels: number[]): void {
-    if (operandLevels.includes(COMPARISON)) {
+    if (operandLevels.includes(COMPARISON_LEVEL)) {
       this.complain(new Problem("precedence", "comparisons do not chain", spanOf(operator), "join them with `&&`"));
-    } else if (operandLevels.some((level) => BITWISE.includes(level))) {
+    } else if (operandLevels.some((level) => BITWISE_LEVELS.includes(level))) {
       const message = "a comparison beside a bitwise operator needs parentheses";
       this.complain(new Problem("precedence", message, spanOf(operator), "write `(a == b) & c` or `a == (b & c)`"));
     }

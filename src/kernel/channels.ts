@@ -1,6 +1,7 @@
-import { type Channel, involutionDelay, middleDelayTo, minDelayTo } from "../cells/channel.js";
+import { type Channel, involutionDelay } from "../cells/channel.js";
 import { type Level, META } from "../cells/level.js";
 import { cellOf, GateKind, holdsStateOnNet } from "../netlist/netlist.js";
+import { chooseArc } from "./arcs.js";
 import type { Kernel } from "./kernel.js";
 import { FROM_SHIFT, LEVEL_MASK, LOCKED, PENDING, RECHECK, RECORD_SHIFT, RELEASE, SLOWED, TARGET } from "./layout.js";
 import type { EventQueue } from "./queue.js";
@@ -63,24 +64,10 @@ export class Channels {
     return (pending === 0 ? this.records[gate + TARGET] : this.queue.actionOf(pending) >> FROM_SHIFT) & LEVEL_MASK;
   }
 
-  /** Of the rules that are on, the fastest sets the delay. */
-  private fastestArc(gate: number, level: Level): Channel | undefined {
-    const { netlist, nets } = this.kernel;
-    let fastest: Channel | undefined;
-    for (const { guard, rising, channel } of netlist.arcs.get(gate >> RECORD_SHIFT) ?? []) {
-      if (Number(rising) !== level || nets.level(netlist.signals.net[guard] << RECORD_SHIFT) !== 1) continue;
-      // A tie goes to the lower bound, so that the order of the rules does not matter.
-      const lead = fastest ? middleDelayTo(fastest, level) - middleDelayTo(channel, level) : 1;
-      if (lead > 0 || (lead === 0 && minDelayTo(channel, level) < minDelayTo(fastest ?? channel, level)))
-        fastest = channel;
-    }
-    return fastest;
-  }
-
   /** Draws the delay of a change to `level`, with what a `slow` fault adds. */
   delayTo(gate: number, level: Level, given?: Channel): number {
     const { netlist, delays } = this.kernel;
-    const arc = netlist.arcs.size > 0 ? this.fastestArc(gate, level) : undefined;
+    const arc = netlist.arcs.size > 0 ? chooseArc(this.kernel, gate, level) : undefined;
     return delays.delayTo(gate, given ?? arc ?? this.channelOf(gate), level) + this.extraTo(gate, level);
   }
 
@@ -115,8 +102,9 @@ export class Channels {
       return;
     }
     kernel.observations.hazard(gate, queue.actionOf(pending) & LEVEL_MASK, queue.timeOf(pending));
-    if (kernel.hazards === "meta" && kernel.observations.deliversMetastable(gate)) {
-      queue.setAction(pending, META | (level << FROM_SHIFT) | RELEASE);
+    const glitch = this.channelOf(gate).glitch || (kernel.hazards === "meta" ? META : 0);
+    if (glitch !== 0 && kernel.observations.deliversMetastable(gate)) {
+      queue.setAction(pending, glitch | (level << FROM_SHIFT) | RELEASE);
       kernel.nets.setFlag(gate, LOCKED, true);
     } else {
       this.cancel(gate);

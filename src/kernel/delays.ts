@@ -103,7 +103,7 @@ export class Delays {
     const isPlain =
       channel.kind === "inertial" &&
       (kind === GateKind.Logic || holdsStateOnNet(kind)) &&
-      (kind !== GateKind.Rules || !arcs.has(row));
+      (arcs.size === 0 || !arcs.has(row));
     for (let level = 0; level < 2; level++) {
       const min = minDelayTo(channel, level);
       const max = maxDelayTo(channel, level);

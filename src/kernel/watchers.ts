@@ -40,9 +40,9 @@ function codesOf(instruction: Instruction): Code[] {
   return codes;
 }
 
-export function planWatches({ program, signals, gates }: Netlist): WatchPlan {
+export function planWatches({ program, signals, gates, arcs }: Netlist): WatchPlan {
   const plan = {
-    slotOf: new Int32Array(program.processes.length > 0 ? gates.count : 0).fill(-1),
+    slotOf: new Int32Array(program.processes.length + arcs.size > 0 ? gates.count : 0).fill(-1),
     watchedRows: [] as number[],
     byNet: [] as Watches[],
     byVariable: program.variables.map((): Watches | undefined => undefined),
@@ -96,6 +96,8 @@ export function planWatches({ program, signals, gates }: Netlist): WatchPlan {
     }
   }
   for (const { code } of program.conditions) watchCondition(code, FAULT_CONDITION, 0);
+  // A path needs to know when its input last changed.
+  for (const { source } of [...arcs.values()].flat()) if (source !== undefined) watchesOf(source);
   const firstWatch = new Int32Array(plan.byNet.length + 1);
   for (const [slot, watches] of plan.byNet.entries()) firstWatch[slot + 1] = firstWatch[slot] + watches.length;
   return {

@@ -67,10 +67,15 @@ export interface Cell {
   readonly inverted: boolean;
 }
 
-/** A delay that holds while a guard is on. Of those that hold, the fastest counts. */
+/** One of the delays that a gate chooses from: that of a rule, or of a path. */
 export interface Arc {
-  readonly guard: number;
-  readonly rising: boolean;
+  /** The rule's guard, or the path's condition. */
+  readonly guard?: number;
+  /** A rule's direction. */
+  readonly rising?: boolean;
+  /** The input that a path starts at, and the level that it must have gone to. */
+  readonly source?: number;
+  readonly edge?: number;
   readonly channel: Channel;
 }
 

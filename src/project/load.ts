@@ -1,111 +1,132 @@
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { dirname, extname, isAbsolute, join, parse as parsePath, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
-import { decodeText, normalizeText } from "../diagnostics/decode.js";
+import { dirname, extname, isAbsolute, join } from "node:path";
 import { AnetError, Problem, ProblemList, placed } from "../diagnostics/diagnostic.js";
-import { LIMITS } from "../diagnostics/limits.js";
 import { addSource, type SourceFile } from "../diagnostics/source.js";
-import { closestWord, didYouMean, groupDigits } from "../diagnostics/wording.js";
+import { didYouMean } from "../diagnostics/wording.js";
 import type * as ast from "../dsl/ast.js";
 import { parse } from "../dsl/parse.js";
+import { libraryReaderFor, netlistReaderFor } from "../formats/formats.js";
+import type { ReadContext } from "../formats/reader.js";
+import { annotate } from "../formats/sdf/annotate.js";
+import { readWaveforms } from "../formats/vcd/read.js";
 import type { Design, Unit } from "../netlist/elaborate/file-scope.js";
+import { CellLibrary } from "./cell-library.js";
+import { EXTENSION, Files, filesIn, LIBRARY, onDisk } from "./disk.js";
 
-const EXTENSION = ".anet";
-const REASONS: Record<string, string | undefined> = {
-  ENOENT: "no such file or folder",
-  ENOTDIR: "part of the path is not a folder",
-  EISDIR: "it is a folder",
-  EACCES: "permission denied",
-  EPERM: "permission denied",
-  EROFS: "the file system is read-only",
-  ENOSPC: "the disk is full",
-};
-
-/** Why a file operation failed, in words. */
-export function fileErrorReason(thrown: unknown): string {
-  const { code, message } = thrown as NodeJS.ErrnoException;
-  return REASONS[code ?? ""] ?? message;
+export interface LoadOptions {
+  /** Texts by path, which stand in for the files there. */
+  readonly files?: Readonly<Record<string, string>>;
+  /** Cell libraries: genlib, Liberty, Verilog or .anet. Of cells with one name, the first counts. */
+  readonly libraries?: readonly string[];
+  /** SDF files with the delays of foreign netlists. */
+  readonly sdf?: readonly string[];
+  /** In femtoseconds: the delay of foreign gates that have none. */
+  readonly gateDelay?: number;
+  /** A VCD file that drives the inputs of the top module. */
+  readonly stimulus?: string;
 }
 
-/** The folder of `package.json`, from the sources and from the bundle alike. */
-export function packageRoot(): string {
-  let folder = dirname(fileURLToPath(import.meta.url));
-  while (!existsSync(join(folder, "package.json")) && dirname(folder) !== folder) folder = dirname(folder);
-  return folder;
+/** A unit while it is being read. */
+interface OpenUnit extends Unit {
+  tree: ast.SyntaxTree;
+  readonly imports: Unit[];
 }
 
-function filesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
-}
-
-/** Only the stems are compared, or a long folder and a shared extension would make any two names look alike. */
-function suggestFile(path: string): string | undefined {
-  const { dir, name, ext } = parsePath(path);
-  const stems = filesIn(dir || ".").flatMap((file) => (extname(file) === ext ? [parsePath(file).name] : []));
-  const closest = stems.includes(name) ? name : closestWord(name, stems);
-  return closest === undefined ? undefined : `did you mean \`${join(dir, closest + ext)}\`?`;
-}
-
-function readText(path: string): string {
-  try {
-    if (statSync(path).size <= LIMITS.fileBytes) return decodeText(readFileSync(path));
-  } catch (thrown) {
-    const hint = existsSync(path) ? undefined : suggestFile(extname(path) ? path : path + EXTENSION);
-    throw new Problem("file", `cannot read ${path}: ${fileErrorReason(thrown)}`, undefined, hint);
-  }
-  throw new Problem("limit", `${path} has more than ${groupDigits(LIMITS.fileBytes)} bytes`);
-}
-
-function importedPath({ path }: ast.Import, importer: string): string {
-  const withExtension = (file: string): string => (existsSync(file + EXTENSION) ? file + EXTENSION : file);
-  if (isAbsolute(path)) return withExtension(path);
-  const local = withExtension(join(dirname(importer), path));
-  if (!path.startsWith("std/")) return local;
-  const library = join(packageRoot(), "lib", "cells");
-  const standard = withExtension(join(library, path));
-  if (existsSync(standard)) return standard;
-  const names = filesIn(join(library, "std")).filter((name) => name.endsWith(EXTENSION));
-  const modules = names.map((name) => `std/${name.slice(0, -EXTENSION.length)}`);
-  throw new Problem(
-    "import",
-    `the library has no "${path}"`,
-    undefined,
-    didYouMean(path, modules) ?? `it has ${modules.join(", ")}`,
-  );
+function beside(path: string, neighbour: string): string {
+  return isAbsolute(path) ? path : join(dirname(neighbour), path);
 }
 
 class Loader {
   private readonly sources: SourceFile[] = [];
   private readonly problems = new ProblemList(this.sources);
-  private readonly units = new Map<string, Unit>();
+  private readonly units = new Map<string, OpenUnit>();
+  private readonly foreign: OpenUnit[] = [];
+  private readonly files: Files;
+  private readonly cells = new CellLibrary();
 
-  design(path: string, text: () => string): Design {
+  constructor(private readonly options: LoadOptions) {
+    this.files = new Files(options.files ?? {});
+  }
+
+  design(path: string): Design {
+    const { options, problems, sources, cells } = this;
     try {
-      const root = this.unit(path, text);
-      this.problems.throwIfFailed();
-      return { root, sources: this.sources };
+      // The file comes first among the sources, though its libraries must be known before it is translated.
+      const source = this.open(path);
+      for (const library of options.libraries ?? []) this.addLibrary(library);
+      problems.throwIfFailed();
+      const root = this.unit(path, source);
+      cells.serve([...this.units.values()], source);
+      problems.throwIfFailed();
+      for (const sdf of options.sdf ?? []) this.annotate(sdf);
+      const stimulus =
+        options.stimulus === undefined ? undefined : readWaveforms(this.open(options.stimulus), problems);
+      if (options.gateDelay !== undefined && this.foreign.length === 0 && !options.libraries?.length) {
+        problems.add(new Problem("unused", "--gate-delay has no effect without a foreign netlist"));
+      }
+      problems.throwIfFailed();
+      return { root, sources, stimulus, diagnostics: problems.diagnostics() };
     } catch (thrown) {
-      throw thrown instanceof Problem ? new AnetError([thrown.resolve(this.sources)]) : thrown;
+      throw thrown instanceof Problem ? new AnetError([thrown.resolve(sources)]) : thrown;
     }
   }
 
+  private open(path: string): SourceFile {
+    return addSource(this.sources, path, this.files.read(path));
+  }
+
+  private contextOf(source: SourceFile): ReadContext {
+    const { sources, problems, cells } = this;
+    const include = (path: string): SourceFile => this.open(beside(path, source.path));
+    return { source, sources, problems, cells, gateDelay: this.options.gateDelay, include };
+  }
+
+  private addLibrary(path: string): void {
+    if (extname(path).toLowerCase() === EXTENSION) {
+      this.cells.addUnit(this.unit(path));
+      return;
+    }
+    const source = this.open(path);
+    this.cells.add(libraryReaderFor(source)(this.contextOf(source)));
+  }
+
+  private annotate(path: string): void {
+    const { foreign } = this;
+    const netlists = foreign.map(({ tree }) => tree.declarations as readonly ast.Module[]);
+    for (const [at, declarations] of annotate(this.contextOf(this.open(path)), netlists).entries()) {
+      foreign[at].tree = { ...foreign[at].tree, declarations };
+    }
+  }
+
+  private importedPath({ path }: ast.Import, importer: string): string {
+    const withExtension = (file: string): string => (this.files.has(file + EXTENSION) ? file + EXTENSION : file);
+    if (!path.startsWith("std/")) return withExtension(beside(path, importer));
+    const standard = withExtension(LIBRARY + path);
+    if (this.files.has(standard)) return standard;
+    const names = filesIn(onDisk(`${LIBRARY}std`)).filter((name) => name.endsWith(EXTENSION));
+    const modules = names.map((name) => `std/${name.slice(0, -EXTENSION.length)}`);
+    throw new Problem(
+      "import",
+      `the library has no "${path}"`,
+      undefined,
+      didYouMean(path, modules) ?? `it has ${modules.join(", ")}`,
+    );
+  }
+
   /** Each file is read once, so files may import each other. */
-  private unit(path: string, text: () => string): Unit {
-    const identity = existsSync(path) && !path.startsWith("/dev/") ? realpathSync(path) : resolve(path);
+  private unit(path: string, opened?: SourceFile): Unit {
+    const identity = this.files.identity(path);
     const known = this.units.get(identity);
     if (known) return known;
-    const imports: Unit[] = [];
-    const unit = { tree: parse(addSource(this.sources, path, text()), this.problems), imports };
+    const source = opened ?? this.open(path);
+    const reader = netlistReaderFor(path);
+    const tree = reader ? { source, declarations: reader(this.contextOf(source)) } : parse(source, this.problems);
+    const unit: OpenUnit = { tree, imports: [] };
     this.units.set(identity, unit);
-    for (const node of unit.tree.declarations) {
+    if (reader) this.foreign.push(unit);
+    for (const node of tree.declarations) {
       if (node.kind !== "import") continue;
       try {
-        const imported = importedPath(node, path);
-        imports.push(this.unit(imported, () => readText(imported)));
+        unit.imports.push(this.unit(this.importedPath(node, path)));
       } catch (thrown) {
         if (!(thrown instanceof Problem)) throw thrown;
         this.problems.add(placed(thrown, node) as Problem);
@@ -115,7 +136,10 @@ class Loader {
   }
 }
 
-/** Reads and parses a file and all that it imports. Given `text`, that stands in for the file's content. */
-export function load(path: string, text?: string): Design {
-  return new Loader().design(path, () => (text === undefined ? readText(path) : normalizeText(text)));
+/**
+ * Reads a .anet file or a foreign netlist, and all that it imports. A string in place of the options stands in for the
+ * file's content.
+ */
+export function load(path: string, options: LoadOptions | string = {}): Design {
+  return new Loader(typeof options === "string" ? { files: { [path]: options } } : options).design(path);
 }

@@ -71,6 +71,14 @@ function risefall(rise: Value, fall: Value): Delay {
   return delay({ ...inertial(...asInterval(rise)), fallMin, fallMax });
 }
 
+function inertialDelay(base: Value, hazard: Value): Delay {
+  const channel = asChannel(base);
+  if (channel.kind !== "inertial")
+    throw new Problem("delay", `a ${channel.kind} channel cannot be an inertial channel`);
+  if (hazard !== 0 && !isLevels(hazard)) throw new Problem("delay", "`hazard` must be 'm or 'x");
+  return delay({ ...channel, glitch: asLevel(hazard) });
+}
+
 function transport(base: Value, spacing: Value): Delay {
   const channel = asChannel(base);
   if (channel.kind === "involution") throw new Problem("delay", "an involution channel cannot be a transport channel");
@@ -159,6 +167,7 @@ export const OPERATIONS = {
   clog2,
 
   risefall,
+  inertial: inertialDelay,
   transport,
   involution,
 } satisfies Record<string, (...args: Value[]) => Value>;

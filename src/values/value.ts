@@ -147,7 +147,8 @@ function formatChannel(channel: Channel): string {
     return `involution(${rise}, ${fall}, pure = ${formatTime(channel.pure)}, vth = ${channel.vth})`;
   }
   const delay = rise === fall ? rise : `risefall(${rise}, ${fall})`;
-  if (channel.kind === "inertial") return delay;
+  if (channel.kind === "inertial")
+    return channel.glitch === 0 ? delay : `inertial(${delay}, hazard = ${LEVEL_NAMES[channel.glitch]})`;
   return `transport(${delay}${channel.spacing > 1 ? `, spacing = ${formatTime(channel.spacing)}` : ""})`;
 }
 

@@ -71,7 +71,7 @@ export class Builder {
   readonly channels = new Pool<Channel>();
   readonly thresholds = new Pool<Threshold>();
   readonly cells = new Pool<Cell>();
-  readonly arcs = new Map<number, Arc[]>();
+  readonly arcs = new Map<number, readonly Arc[]>();
   readonly metastability = new Map<number, Metastability>();
   readonly inlineKeys = new Map<number, number>();
   readonly policies: Policy[] = [];
@@ -155,10 +155,11 @@ export class Builder {
 
   channelIndex(channel: Channel): number {
     if (isInstant(channel)) return 0;
-    const { kind, riseMin, riseMax, fallMin, fallMax, spacing, pure, vth } = channel;
-    const isSimple = kind === "inertial" && riseMin === riseMax && riseMin === fallMin && riseMin === fallMax;
+    const { kind, riseMin, riseMax, fallMin, fallMax, spacing, pure, vth, glitch } = channel;
+    const isSimple =
+      kind === "inertial" && glitch === 0 && riseMin === riseMax && riseMin === fallMin && riseMin === fallMax;
     return this.channels.add(
-      isSimple ? riseMin : `${kind} ${riseMin} ${riseMax} ${fallMin} ${fallMax} ${spacing} ${pure} ${vth}`,
+      isSimple ? riseMin : `${kind} ${riseMin} ${riseMax} ${fallMin} ${fallMax} ${spacing} ${pure} ${vth} ${glitch}`,
       channel,
     );
   }

@@ -1,6 +1,7 @@
 import { type Problem, plainError } from "../../diagnostics/diagnostic.js";
 import { didYouMean, listWords, suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
+import { topModules } from "../../dsl/walk.js";
 import { lint } from "../lint.js";
 import type { Netlist } from "../netlist.js";
 import { DEFAULT_SEED, type Settings } from "../settings.js";
@@ -60,7 +61,7 @@ function selectRoot(bench: Workbench, { test, top }: ElaborateOptions): Root {
     throw plainError("unknown-name", `${source.path} has no test "${test}"`, didYouMean(test, names) ?? available);
   if (tests.length > 1)
     throw plainError("usage", `${source.path} has ${tests.length} tests; choose one with --test`, available);
-  const modules = declarations.filter((node) => node.kind === "module");
+  const modules = topModules(declarations.filter((node) => node.kind === "module"));
   if (modules.length === 1) return selectTop(bench, modules[0].name.name);
   const hint =
     modules.length > 0
@@ -156,7 +157,7 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
   lint(netlist, builder.unreset.view(), report);
   if (builder === context.builder) netlist = body.faults.prepare(netlist, report);
   problems.throwIfFailed();
-  return { ...netlist, diagnostics: problems.diagnostics() };
+  return { ...netlist, diagnostics: [...design.diagnostics, ...problems.diagnostics()] };
 }
 
 /** What a file offers to run. */

@@ -51,6 +51,7 @@ const ELSEWHERE: [readonly string[], string][] = [
   [builtIn.PROCESS_FUNCTIONS, "has a value only in a process or a check"],
   [EDGES, "stands only after `wait` or `on`"],
   [builtIn.FAULTS, "is a fault: it stands after `inject`"],
+  [["paths", "path"], "stands only after the `after` of a gate, as `paths(path(a, 10ps), …)`"],
   [["print", "push"], "is a statement of a process"],
 ];
 

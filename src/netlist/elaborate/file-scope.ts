@@ -1,6 +1,7 @@
-import { Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
+import { type Diagnostic, Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
+import type { Waveforms } from "../stimulus.js";
 
 /** A parsed file with the files that it imports. */
 export interface Unit {
@@ -12,6 +13,9 @@ export interface Unit {
 export interface Design {
   readonly root: Unit;
   readonly sources: readonly SourceFile[];
+  /** Warnings from reading; `elaborate` passes them on. */
+  readonly diagnostics: readonly Diagnostic[];
+  readonly stimulus?: Waveforms;
 }
 
 /** Constants, functions, and modules with bundles are three separate sets of names. */

@@ -35,6 +35,7 @@ export const PURE_FUNCTIONS = new Map([
   ...[...ONE_ARGUMENT, ...ON_BITS].map((name) => pure(name, "x")),
   ...(["min", "max", "sum"] as const).map((name) => pure(name, "x, ...")),
   pure("risefall", "rise, fall"),
+  pure("inertial", "delay, hazard?", undefined, 0),
   pure("transport", "delay, spacing?", undefined, time(1)),
   pure("involution", "rise, fall, pure?, vth?", undefined, undefined, time(0), quantity(0.5, 0)),
 ]);

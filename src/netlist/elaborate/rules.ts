@@ -59,7 +59,14 @@ export class Rules {
           .reduce((best, each) => ((each[least] - best[least] || each[most] - best[most]) < 0 ? each : best));
       };
       const [{ riseMin, riseMax }, { fallMin, fallMax }] = [fastest(up, "rise"), fastest(down, "fall")];
-      channel = { ...NO_DELAY, riseMin, riseMax, fallMin, fallMax };
+      channel = {
+        ...NO_DELAY,
+        riseMin,
+        riseMax,
+        fallMin,
+        fallMax,
+        glitch: rules.reduce((most, rule) => Math.max(most, rule.channel.glitch), 0),
+      };
     }
     const arcs =
       hasOneDelay(up) && hasOneDelay(down)

@@ -8,6 +8,7 @@ import type { Context } from "./context.js";
 import { BundleOf, Family, Group, type InstanceOf, type Meaning, mismatch, Nets, PendingCell } from "./entities.js";
 import type { GateEvaluator } from "./gate-evaluator.js";
 import { type Bit, constantLevel, LOW } from "./logic.js";
+import { attachPaths, pathsOf } from "./paths.js";
 import type { Rules } from "./rules.js";
 import type { Scope } from "./scope.js";
 import { elementsOf } from "./selection.js";
@@ -68,8 +69,10 @@ export class Wiring {
     const sizes = shapes.sizesOf(target, targetNode);
     context.site.anchor = targets[0] ?? "";
     const source = evaluator.evaluate(node, scope);
-    const channel = delay ? evaluator.convert(delay, scope, asChannel) : NO_DELAY;
+    const paths = delay && pathsOf(delay, scope, evaluator);
+    const channel = paths?.channel ?? (delay ? evaluator.convert(delay, scope, asChannel) : NO_DELAY);
     if (init) this.init(target, targetNode, init, scope);
+    const firstGate = builder.gateCount;
 
     if (source instanceof PendingCell) {
       const { inversion, call } = source;
@@ -78,15 +81,16 @@ export class Wiring {
       if (inversion?.operator === "!" && targets.length !== 1)
         throw widthProblem(1, targets.length, inversion, "`~` inverts every bit");
       source.build({ targets, sizes, channel, inverted: inversion !== undefined });
-      return;
+    } else {
+      const bits = shapes.fitShape(source, sizes, node);
+      const channelIndex = builder.channelIndex(channel);
+      for (let at = 0; at < targets.length; at++) {
+        const bit = bits[at];
+        if (typeof bit === "number" && !delay && !init) builder.alias(targets[at], bit);
+        else logic.drive(targets[at], bit, channelIndex);
+      }
     }
-    const bits = shapes.fitShape(source, sizes, node);
-    const channelIndex = builder.channelIndex(channel);
-    for (let at = 0; at < targets.length; at++) {
-      const bit = bits[at];
-      if (typeof bit === "number" && !delay && !init) builder.alias(targets[at], bit);
-      else logic.drive(targets[at], bit, channelIndex);
-    }
+    if (paths) attachPaths(builder, firstGate, targets, paths);
   }
 
   private init(target: Meaning, targetNode: ast.Expression, node: ast.Expression, scope: Scope): void {
@@ -159,6 +163,10 @@ export class Wiring {
     for (const [at, port] of module.ports.entries()) {
       const given = values[at];
       try {
+        if (!given && module.isForeign && port.direction === "out") {
+          evaluator.resolver.declare(inner, port);
+          continue;
+        }
         if (!given) {
           const hint = port.direction === "out" ? "write `_` to leave it open" : undefined;
           throw new Problem(

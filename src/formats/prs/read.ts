@@ -1,0 +1,5 @@
+import type { NetlistReader } from "../reader.js";
+
+export const readRules: NetlistReader = () => {
+  throw new Error("unwritten");
+};

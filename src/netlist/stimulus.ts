@@ -1,0 +1,3 @@
+export interface Waveforms {
+  readonly endTime: number;
+}
