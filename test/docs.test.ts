@@ -26,6 +26,8 @@ import { anet, BIN, ROOT } from "./support.js";
 
 const FENCE = /^( *)```(.*)\n([\s\S]*?)^ *```$/gm;
 
+const FOREIGN = ["verilog", "genlib", "liberty", "sdf", "bench", "prs", "prsim", "vcd"];
+
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8").replaceAll("\r\n", "\n");
 const captures = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]);
 
@@ -66,6 +68,9 @@ describe("examples", () => {
       for (const folder of ["designs", "lib"]) symlinkSync(join(ROOT, folder), join(scratch, page, folder), "junction");
     }
     for (const { file, body } of sources) writeFileSync(join(scratch, file), body, { flag: "wx" });
+    for (const { page, language, expectation: name, body } of BLOCKS) {
+      if (FOREIGN.includes(language) && name) writeFileSync(join(scratch, page, name), body, { flag: "wx" });
+    }
     const files = sources.map(({ file }) => file);
     checked = JSON.parse(anet(["check", "--json", ...files], scratch).stdout);
     tested = JSON.parse(anet(["test", "--json", "--jobs", "1", ...files], scratch).stdout);
@@ -77,7 +82,7 @@ describe("examples", () => {
     [...checked.diagnostics, ...(tested.diagnostics ?? [])].filter(({ severity }) => severity !== "note");
 
   test("no block escapes by a misspelt or missing language", () => {
-    const known = ["anet", "console", "js", "sh", "text"];
+    const known = ["anet", "console", "js", "sh", "text", ...FOREIGN];
     expect(BLOCKS.filter(({ language }) => !known.includes(language)).map(({ place }) => place)).toEqual([]);
   });
 
