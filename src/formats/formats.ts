@@ -1,7 +1,9 @@
 import { Problem } from "../diagnostics/diagnostic.js";
 import type { SourceFile } from "../diagnostics/source.js";
 import { readBench } from "./bench.js";
-import { isLiberty, readGenlib, readLiberty } from "./library/index.js";
+import { readGenlib } from "./library/genlib.js";
+import { readLiberty } from "./library/liberty.js";
+import { isLiberty } from "./library/liberty-syntax.js";
 import { readRules } from "./prs/read.js";
 import type { LibraryReader, NetlistReader } from "./reader.js";
 import { readVerilog, readVerilogLibrary } from "./verilog/read.js";
