@@ -98,7 +98,7 @@ export async function runBatch(
     for (; seed < firstSeed + count && proceed(); seed++) {
       const printed = new Printout(seed);
       const simulation = prepared.start(seed, (text) => printed.add(text));
-      const result = await runInSlices(simulation, prepared.job.until, proceed);
+      const result = await runInSlices(simulation, prepared.until, proceed);
       addRun(batch, { ...result, printed: printed.lines() });
     }
   } catch (thrown) {

@@ -41,6 +41,8 @@ export class PreparedJob {
   readonly firstSeed: number;
   readonly seedCount: number;
   readonly passShare: number;
+  /** From --until, or else the end of the stimulus. */
+  readonly until?: number;
 
   constructor(
     readonly job: Job,
@@ -53,7 +55,8 @@ export class PreparedJob {
     // A seed on the command line replays that one run of a test that has many.
     this.seedCount = seeds ?? (seed === undefined ? settings.seeds : undefined) ?? 1;
     this.passShare = pass ?? settings.pass ?? 1;
-    if (!runOf(program) && job.until === undefined && failedRequirements.length === 0) {
+    this.until = job.until ?? this.netlist.stimulus?.endTime;
+    if (!runOf(program) && this.until === undefined && failedRequirements.length === 0) {
       const problem = isTest
         ? new Problem("usage", "this test has no `run`", span, "add `run 100ns;`, or give --until")
         : new Problem("usage", "a module does not say how long to run", span, "give --until, as in `--until 100ns`");

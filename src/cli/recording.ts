@@ -55,7 +55,7 @@ export class Recording {
     if (outcome && this.vcd) {
       const { seed, finished, endTime } = outcome.run;
       const proceed = (): boolean => !interruption.requested || performance.now() < deadline;
-      await this.record(seed, proceed, () => {}, finished ? prepared.job.until : endTime);
+      await this.record(seed, proceed, () => {}, finished ? prepared.until : endTime);
     }
     return outcome;
   }
@@ -89,7 +89,7 @@ export class Recording {
     seed: number,
     proceed: () => boolean,
     print: (text: string) => void,
-    until = this.prepared.job.until,
+    until = this.prepared.until,
   ): Promise<Result> {
     const { prepared, flags, vcd } = this;
     const progress = new Progress();

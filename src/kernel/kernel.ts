@@ -27,11 +27,13 @@ import {
   RECORD_SHIFT,
   RELEASE,
   START,
+  STIMULUS,
   TARGET,
 } from "./layout.js";
 import { Logic } from "./logic.js";
 import { Nets } from "./nets.js";
 import { Observations } from "./observations.js";
+import { Player } from "./player.js";
 import { Processes, programOf } from "./processes.js";
 import { EventQueue } from "./queue.js";
 import { explainDeadlock, explainOscillation, explainTimeout } from "./stall.js";
@@ -74,6 +76,7 @@ export class Kernel {
   readonly channels: Channels;
   readonly holding: Holding;
   readonly faults = new Faults(this);
+  readonly player = new Player(this);
   readonly cells: CellRunner;
   readonly observations: Observations;
   readonly watchers: Watchers;
@@ -128,6 +131,7 @@ export class Kernel {
       watchers,
       processes,
       processes.machine,
+      this.player,
     ];
   }
 
@@ -179,6 +183,7 @@ export class Kernel {
     }
     this.cells.startAll();
     this.processes.start();
+    this.player.scheduleNext();
     this.queue.schedule(0, 0, START);
   }
 
@@ -218,6 +223,8 @@ export class Kernel {
       this.processes.wake(subject);
     } else if (action === PROCESS_DEADLINE) {
       this.processes.deadlineReached(subject);
+    } else if (action === STIMULUS) {
+      this.player.play();
     } else if (action === START) {
       this.exciteAll();
     } else {

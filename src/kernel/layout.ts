@@ -67,3 +67,5 @@ export const FAULT_START = 68;
 export const FAULT_END = 69;
 /** Makes time 0 an instant, whether or not anything else is due then. */
 export const START = 70;
+/** The next changes of the stimulus are due. */
+export const STIMULUS = 71;

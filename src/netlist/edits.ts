@@ -2,7 +2,7 @@ import { Immer } from "immer";
 import { BUFFER_TABLE, GateKind, type Netlist, NO_INIT, type Signals } from "./netlist.js";
 
 // Freezing would walk millions of names, and the netlist's type is read-only already.
-const immer = new Immer({ autoFreeze: false });
+export const immer = new Immer({ autoFreeze: false });
 
 /** Follows every signal to its net. One that leads round in a circle gets -1. */
 export function resolveNets(upstream: Int32Array): Int32Array {

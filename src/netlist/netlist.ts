@@ -115,6 +115,15 @@ export interface Policy {
   readonly span: Span;
 }
 
+/** The changes of the top module's inputs, in order of time. */
+export interface Stimulus {
+  readonly times: Float64Array;
+  /** Each is `net << 2 | level`. */
+  readonly changes: Int32Array;
+  /** The last time in the file, which may be later than the last change. */
+  readonly endTime: number;
+}
+
 /** A flat circuit with its test bench: plain data that nothing changes. Its fields are not part of the API. */
 export interface Netlist {
   /** The name of the test or top module. */
@@ -149,6 +158,7 @@ export interface Netlist {
   readonly scopes: Scopes;
   readonly policies: readonly Policy[];
   readonly program: Program;
+  readonly stimulus?: Stimulus;
 }
 
 export function holdsStateOnNet(kind: number): boolean {

@@ -4,8 +4,10 @@ import type * as ast from "../../dsl/ast.js";
 import { topModules } from "../../dsl/walk.js";
 import { lint } from "../lint.js";
 import type { Netlist } from "../netlist.js";
+import { forEachSignal } from "../program.js";
 import { DEFAULT_SEED, type Settings } from "../settings.js";
 import { declaredStart } from "../start.js";
+import { withStimulus } from "../stimulus.js";
 import { BodyBuilder, FAILED_AS_EXPECTED } from "./body.js";
 import { Builder } from "./builder.js";
 import { Drivers } from "./drivers.js";
@@ -154,6 +156,13 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     policies: builder.policies,
     program,
   };
+  const { stimulus } = design;
+  if (stimulus) {
+    problems.throwIfFailed();
+    const inputs = new Set<number>();
+    for (const { table } of builder.topInputs) forEachSignal(table, (signal) => void inputs.add(signal));
+    netlist = bench.step(node, () => withStimulus(netlist, inputs, stimulus, report));
+  }
   lint(netlist, builder.unreset.view(), report);
   if (builder === context.builder) netlist = body.faults.prepare(netlist, report);
   problems.throwIfFailed();

@@ -1,7 +1,7 @@
 import { type Diagnostic, Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
-import type { Waveforms } from "../stimulus.js";
+import type { Waveforms } from "../waveforms.js";
 
 /** A parsed file with the files that it imports. */
 export interface Unit {
