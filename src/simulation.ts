@@ -45,7 +45,8 @@ function requireCount(name: string, count: number): void {
 
 /** One run of a netlist. All times are femtoseconds. */
 export class Simulation {
-  private readonly kernel: Kernel;
+  /** @internal */
+  readonly kernel: Kernel;
   private readonly recorder?: Recorder;
   /** What a snapshot must agree in. */
   private readonly options: string;

@@ -4,19 +4,23 @@ import { catchInterruption } from "./interruption.js";
 import { PreparedJob, readingOf } from "./job.js";
 import { exitStatusOf, outcomeJson } from "./outcome.js";
 import { Recording, warnOfIdleFlags } from "./recording.js";
+import { simScript } from "./script.js";
 import { indent, summarize } from "./summary.js";
 import { type DiagnosticLog, EXIT, printable, printJson, printLines } from "./terminal.js";
 
 export interface SimFlags extends RunFlags {
   readonly test?: string;
   readonly top?: string;
+  readonly script?: string;
 }
 
 export async function sim(file: string, flags: SimFlags, log: DiagnosticLog): Promise<number> {
   const { test, top, json } = flags;
   const design = load(file, loadOptionsOf(flags));
   const reading = readingOf(design, loadOptionsOf(flags));
-  const prepared = new PreparedJob({ ...jobFields(flags), file, reading, test, top }, design);
+  const job = { ...jobFields(flags), file, reading, test, top };
+  if (flags.script !== undefined) return simScript(flags.script, job, design, flags, log);
+  const prepared = new PreparedJob(job, design);
   log.add(prepared.netlist.diagnostics);
   warnOfIdleFlags(flags, log);
   const recording = new Recording(prepared, flags, { paths: design.sources.map(({ path }) => path) });

@@ -4,7 +4,7 @@ import { gateKey } from "../netlist/names.js";
 import { cellOf, GateKind, holdsStateOnNet, type Netlist } from "../netlist/netlist.js";
 import type { DelayMode } from "../netlist/settings.js";
 import { drawCoarse, drawFine, seededKey } from "../values/random.js";
-import { DELAY, RECORD_SHIFT } from "./layout.js";
+import { DELAY, FLAGS, RECORD_SHIFT, SLOWED } from "./layout.js";
 import { horizonOf, type WheelSize } from "./queue.js";
 
 // A gate's random stream is four words, at half the offset of its record.
@@ -57,21 +57,46 @@ export function wheelFor({ gates, channels }: Netlist, mode: DelayMode): WheelSi
   return { bucketBits, widthBits: Math.min(widthBits, 30 - bucketBits) };
 }
 
+/** Replaces every delay but zero by a whole number of units from `min` to `max`, drawn for each event. */
+export interface RandomTiming {
+  readonly unit: number;
+  readonly min: number;
+  readonly max: number;
+  readonly isLogarithmic?: boolean;
+}
+
 /** Chooses delays as the delay mode says, and holds each gate's random stream. */
 export class Delays {
   readonly state: { readonly streams: Int32Array };
   private readonly streams: Int32Array;
   private readonly horizon: number;
+  private timing?: RandomTiming;
 
   constructor(
     private readonly netlist: Netlist,
     private readonly mode: DelayMode,
-    private readonly seed: number,
+    private seed: number,
     wheel: WheelSize,
   ) {
     this.streams = new Int32Array(netlist.gates.count * 4);
     this.state = { streams: this.streams };
     this.horizon = horizonOf(wheel);
+  }
+
+  /** For scripts; a snapshot does not hold it. Without a timing, the netlist's delays apply again. */
+  randomize(timing: RandomTiming | undefined, records: Int32Array): void {
+    this.timing = timing;
+    for (let row = 0; row < this.netlist.gates.count; row++) {
+      const gate = row << RECORD_SHIFT;
+      if ((records[gate + FLAGS] & SLOWED) === 0) this.prepare(records, gate);
+    }
+  }
+
+  /** For scripts: starts every gate's stream anew. */
+  reseed(seed: number, records: Int32Array): void {
+    this.seed = seed;
+    this.streams.fill(0);
+    this.randomize(this.timing, records);
   }
 
   /** Hashing a path is left until a gate first draws, which most never do. */
@@ -101,6 +126,7 @@ export class Delays {
     const channel = channels[gates.channel[row]];
     const kind = gates.kind[row];
     const isPlain =
+      this.timing === undefined &&
       channel.kind === "inertial" &&
       (kind === GateKind.Logic || holdsStateOnNet(kind)) &&
       (arcs.size === 0 || !arcs.has(row));
@@ -123,6 +149,7 @@ export class Delays {
 
   /** The delay of one event. */
   delayTo(gate: number, channel: Channel, level: Level): number {
+    if (this.timing && maxDelayTo(channel, level) > 0) return this.drawTimed(gate, this.timing);
     if (this.mode === "unbounded") return this.scale(gate, middleDelayTo(channel, level));
     return this.choose(gate, minDelayTo(channel, level), maxDelayTo(channel, level));
   }
@@ -130,10 +157,21 @@ export class Delays {
   /** Only `"unbounded"` changes a delay that has no bounds to choose from. */
   scale(gate: number, delay: number): number {
     if (this.mode !== "unbounded" || delay <= 0) return Math.round(delay);
+    return Math.max(1, this.halfWindow(gate), Math.round(delay * UNBOUNDED_RANGE ** (2 * this.random(gate) - 1)));
+  }
+
+  private drawTimed(gate: number, { unit, min, max, isLogarithmic }: RandomTiming): number {
+    const draw = this.random(gate);
+    const units = isLogarithmic ? min * ((max + 1) / min) ** draw : min + draw * (max - min + 1);
+    return Math.max(this.halfWindow(gate), Math.floor(units) * unit);
+  }
+
+  /** No cell can be quicker than this. */
+  private halfWindow(gate: number): number {
     const row = gate >> RECORD_SHIFT;
     const spec = cellOf(this.netlist, row)?.spec;
     const window = (spec && "window" in spec ? spec : this.netlist.metastability.get(row))?.window ?? 0;
-    return Math.max(1, Math.ceil(window / 2), Math.round(delay * UNBOUNDED_RANGE ** (2 * this.random(gate) - 1)));
+    return Math.ceil(window / 2);
   }
 
   /** The extra delay of a `slow` fault. It leaves the gate's own draws as they were. */

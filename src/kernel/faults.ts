@@ -1,5 +1,6 @@
 import type { Channel } from "../cells/channel.js";
 import { and, type Level, not, or } from "../cells/level.js";
+import { INTERFERING } from "../cells/primitive.js";
 import { GateKind, holdsStateOnNet } from "../netlist/netlist.js";
 import type { FaultKind } from "../netlist/program.js";
 import type { Kernel } from "./kernel.js";
@@ -23,6 +24,8 @@ export interface NetFault {
   readonly until: number;
   /** What the net shows. A `set` without one inverts the net, and keeps that level once its instant has settled. */
   level?: Level;
+  /** The level that an `seu` gives the driver, in place of flipping it. This is how a script sets a net. */
+  readonly written?: Level;
   /** The net that a `drive` follows, or the other side of a `bridge`. */
   readonly other?: number;
   readonly wired?: "and" | "or";
@@ -164,8 +167,22 @@ export class Faults {
     }
     this.ending.push(fault);
     if (fault.when !== undefined && !kernel.processes.conditionHolds(fault.when)) return;
-    if (holdsStateOnNet(kernel.netlist.gates.kind[fault.gate >> RECORD_SHIFT])) kernel.holding.upset(fault.gate);
+    if (fault.written !== undefined) this.write(fault.gate, fault.written);
+    else if (holdsStateOnNet(kernel.netlist.gates.kind[fault.gate >> RECORD_SHIFT])) kernel.holding.upset(fault.gate);
     else kernel.cells.upset(fault.gate);
+  }
+
+  /** A gate that disagrees with the level switches back after its delay. */
+  private write(gate: number, level: Level): void {
+    const { netlist, nets, channels } = this.kernel;
+    const kind = netlist.gates.kind[gate >> RECORD_SHIFT];
+    if (kind !== GateKind.Logic && !holdsStateOnNet(kind)) {
+      nets.drive(gate, level);
+      return;
+    }
+    const overlap = nets.records[gate + TARGET] & INTERFERING;
+    channels.force(gate, level);
+    nets.records[gate + TARGET] |= overlap;
   }
 
   private end(fault: Armed): void {

@@ -1,0 +1,93 @@
+import { Problem, ProblemList, plainError } from "../diagnostics/diagnostic.js";
+import { LIMITS } from "../diagnostics/limits.js";
+import { addSource, type SourceFile } from "../diagnostics/source.js";
+import type { Design, Netlist } from "../index.js";
+import { readText } from "../project/disk.js";
+import { type Command, parseScript } from "../script/parse.js";
+import { ScriptRunner } from "../script/runner.js";
+import { selectSignals } from "../trace/selection.js";
+import { addRun, emptyBatch } from "./batch.js";
+import { OutputFile } from "./files.js";
+import type { RunFlags } from "./flags.js";
+import { catchInterruption } from "./interruption.js";
+import { breathe, type Job, PreparedJob } from "./job.js";
+import { exitStatusOf, judgeOf, type Outcome, outcomeJson } from "./outcome.js";
+import { warnOfIdleFlags } from "./recording.js";
+import { indent, summarize } from "./summary.js";
+import { type DiagnosticLog, EXIT, printable, printJson, printLines } from "./terminal.js";
+
+/** The commands of a script, checked against the flags. */
+function readScript(
+  path: string,
+  netlist: Netlist,
+  sources: SourceFile[],
+  flags: RunFlags,
+  log: DiagnosticLog,
+): Command[] {
+  const problems = new ProblemList(sources);
+  let commands: Command[] = [];
+  try {
+    commands = parseScript(addSource(sources, path, readText(path)), netlist, problems);
+  } catch (thrown) {
+    if (!(thrown instanceof Problem)) throw thrown;
+    problems.add(thrown);
+  }
+  let hasRun = false;
+  for (const { op, span } of commands) {
+    hasRun ||= op === "cycle" || op === "step" || op === "advance";
+    if (op === "initialize" && hasRun && flags.vcd !== undefined)
+      problems.add(new Problem("usage", "this turns time back, which a VCD file cannot show", span));
+    if (op === "random_seed" && flags.seed !== undefined)
+      problems.add(new Problem("unused", "--seed overrides this seed", span));
+  }
+  problems.throwIfFailed();
+  log.add(problems.diagnostics());
+  return commands.filter(({ op }) => op !== "random_seed" || flags.seed === undefined);
+}
+
+/** `anet sim --script`. */
+export async function simScript(
+  path: string,
+  job: Job,
+  design: Design,
+  flags: RunFlags,
+  log: DiagnosticLog,
+): Promise<number> {
+  if ((flags.seeds ?? 1) > 1) throw plainError("usage", "--script runs one seed", "choose it with --seed");
+  if (flags.stimulus !== undefined) throw plainError("usage", "choose either --script or --stimulus");
+  // The script says how long to run.
+  const prepared = new PreparedJob({ ...job, until: job.until ?? LIMITS.time }, design);
+  const { netlist, firstSeed: seed } = prepared;
+  if (netlist.isTest) throw plainError("usage", "--script drives a module, not a test", "choose one with --top");
+  log.add(netlist.diagnostics);
+  warnOfIdleFlags(flags, log);
+  const sources = [...netlist.sources];
+  const commands = readScript(path, netlist, sources, flags, log);
+  if (flags.watch) selectSignals(netlist, flags.watch);
+  const vcd =
+    flags.vcd === undefined ? undefined : new OutputFile(flags.vcd, { paths: sources.map((file) => file.path) });
+
+  const output = flags.json ? process.stderr : process.stdout;
+  const print = (line: string): unknown => output.write(`${printable(line)}\n`);
+  const { settings, until, maxRounds } = job;
+  const runner = new ScriptRunner(netlist, sources, { ...settings, seed, until, maxRounds, print });
+  const stream =
+    vcd && runner.simulation.writeVcd((bytes) => vcd.write(bytes), { watch: flags.watch, meta: flags.vcdMeta });
+  const interruption = catchInterruption();
+  try {
+    for (const _ of runner.run(commands)) {
+      await breathe();
+      if (interruption.requested) break;
+    }
+  } finally {
+    stream?.close();
+    vcd?.close();
+  }
+
+  const batch = emptyBatch(seed);
+  addRun(batch, { ...runner.result(), printed: [] });
+  const outcome = judgeOf(prepared)(batch) as Outcome;
+  if (flags.json) printJson(outcomeJson(outcome));
+  else printLines([...summarize(outcome), ...indent(vcd ? [`waveforms: ${printable(vcd.path)}`] : [])]);
+  return interruption.requested ? EXIT.interrupted : exitStatusOf([outcome]);
+}

@@ -1,0 +1,73 @@
+import { Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
+import type * as ast from "../../dsl/ast.js";
+import * as build from "../build.js";
+import type { Exclusion, ProductionRule } from "./parse.js";
+
+// An exclusive net switches only while it has the *turn*. It is *ready* for that while one of its rules is on and no
+// rival has the turn or has switched. Both nets have zero delay, so the rules keep their own timing.
+
+const ARBITRATION_NET = /#(ready|turn)[+-]$/;
+/** Every member of a group reads every other. */
+const MOST_RIVALS = 1_000_000;
+
+/** Whether the reader made this net, so that the file does not know it. */
+export function isArbitrationNet(name: string): boolean {
+  return ARBITRATION_NET.test(name);
+}
+
+export interface Arbitration {
+  readonly items: readonly ast.Item[];
+  /** By net: what its rules must wait for. */
+  readonly turns: ReadonlyMap<string, ast.Name>;
+}
+
+/** Arbitrates the groups of one direction. `rulesOf` gives a net's rules in that direction. */
+export function arbitrate(
+  groups: readonly Exclusion[],
+  rulesOf: (net: string) => readonly ProductionRule[],
+  problems: ProblemList,
+): Arbitration {
+  const contenders = new Map<string, { order: number; group: Exclusion; rivals: Set<string> }>();
+  let pairs = 0;
+  for (const group of groups) {
+    const members = new Set(group.members.map(({ name }) => name));
+    pairs += members.size ** 2;
+    if (pairs > MOST_RIVALS) {
+      problems.add(new Problem("limit", "too many nets exclude each other", group));
+      break;
+    }
+    for (const net of members) {
+      if (members.size < 2 || rulesOf(net).length === 0) continue;
+      const contender = contenders.get(net) ?? { order: contenders.size, group, rivals: new Set() };
+      for (const rival of members) if (rival !== net) contender.rivals.add(rival);
+      contenders.set(net, contender);
+    }
+  }
+
+  const items: ast.Item[] = [];
+  const turns = new Map<string, ast.Name>();
+  for (const [net, { order, group, rivals }] of contenders) {
+    const helper = (of: string, role: string): ast.Name =>
+      build.name(`${of}#${role}${group.rising ? "+" : "-"}`, group);
+    const not = (operand: ast.Expression): ast.Expression => build.unary("!", operand);
+    const [ready, turn] = [helper(net, "ready"), helper(net, "turn")];
+    const guards = rulesOf(net).map(({ guard }) => guard);
+    const wants = build.chain("|", guards, group);
+    const isFree = [wants];
+    const isFirst: ast.Expression[] = [ready];
+    for (const rival of rivals) {
+      isFree.push(group.rising ? not(build.name(rival, group)) : build.name(rival, group));
+      const contender = contenders.get(rival);
+      if (contender) isFree.push(not(helper(rival, "turn")));
+      if (contender && contender.order < order) isFirst.push(not(helper(rival, "ready")));
+    }
+    items.push(
+      build.wire(ready.name, group, { value: build.chain("&", isFree, group) }),
+      build.wire(turn.name, group),
+      build.rule(build.chain("&", isFirst, group), turn, true, group, { init: build.level(0, group) }),
+      build.rule(not(wants), turn, false, group),
+    );
+    turns.set(net, turn);
+  }
+  return { items, turns };
+}
