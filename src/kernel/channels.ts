@@ -159,6 +159,9 @@ export class Channels {
     const { memory } = this;
     const row = gate >> RECORD_SHIFT;
     const at = this.memoryAt[row];
+    const pending = this.records[gate + PENDING];
+    // The hot loop sends the first event on a wire, and keeps no floor.
+    if (pending !== 0) memory[at + FLOOR] = Math.max(memory[at + FLOOR], this.queue.timeOf(pending));
     const time = this.earliest(gate, wanted, spacing);
     memory[at + EARLIER_FLOOR] = memory[at + FLOOR];
     memory[at + FLOOR] = time;

@@ -1,4 +1,4 @@
-import { type Channel, maxDelayTo, middleDelayTo, minDelayTo } from "../cells/channel.js";
+import { type Channel, leastDelay, maxDelayTo, middleDelayTo, minDelayTo } from "../cells/channel.js";
 import type { Level } from "../cells/level.js";
 import { gateKey } from "../netlist/names.js";
 import { cellOf, GateKind, holdsStateOnNet, type Netlist } from "../netlist/netlist.js";
@@ -37,6 +37,7 @@ export function wheelFor({ gates, channels }: Netlist, mode: DelayMode): WheelSi
     .slice(1)
     .sort((a, b) => longest(a.channel) - longest(b.channel));
   let typical = 1e6;
+  let median = typical;
   let grain = 0;
   for (let at = 0, left = WHEEL_COVERAGE * (gates.count - uses[0]); left > 0; left -= used[at++].count) {
     const { channel } = used[at];
@@ -44,11 +45,14 @@ export function wheelFor({ gates, channels }: Netlist, mode: DelayMode): WheelSi
     const onGrid =
       mode !== "unbounded" && channel.kind !== "involution" && (isFixed || (mode !== "random" && mode !== "static"));
     typical = longest(channel) * (mode === "unbounded" ? UNBOUNDED_RANGE : 1);
+    if (left > (gates.count - uses[0]) / 2 || at === 0) median = typical;
     grain = onGrid
       ? [channel.riseMin, channel.riseMax, channel.fallMin, channel.fallMax].reduce(greatestCommonDivisor, grain)
       : 1;
   }
-  const bucketBits = Math.min(18, Math.max(10, Math.ceil(Math.log2(gates.count + 1)) + (grain > 1 ? 0 : 2)));
+  // Where a few long wires stretch the wheel, the many short delays would crowd its first buckets.
+  const extraBits = grain > 1 ? 0 : 1 + Math.floor(Math.log2(typical / median) / 2);
+  const bucketBits = Math.min(18, Math.max(10, Math.ceil(Math.log2(gates.count + 1)) + extraBits));
   const widthBits = Math.max(
     0,
     Math.floor(Math.log2(Math.min(grain || 1, COARSEST_GRAIN))),
@@ -125,11 +129,10 @@ export class Delays {
     const row = gate >> RECORD_SHIFT;
     const channel = channels[gates.channel[row]];
     const kind = gates.kind[row];
-    const isPlain =
-      this.timing === undefined &&
-      channel.kind === "inertial" &&
-      (kind === GateKind.Logic || holdsStateOnNet(kind)) &&
-      (arcs.size === 0 || !arcs.has(row));
+    // With nothing in flight, and no spacing that could hold an event back, a wire is as plain as an inertial gate.
+    const isWire = channel.kind === "transport" && kind === GateKind.Logic && channel.spacing <= leastDelay(channel);
+    const isGate = channel.kind === "inertial" && (kind === GateKind.Logic || holdsStateOnNet(kind));
+    const isPlain = (isWire || isGate) && (arcs.size === 0 || !arcs.has(row));
     for (let level = 0; level < 2; level++) {
       const min = minDelayTo(channel, level);
       const max = maxDelayTo(channel, level);

@@ -22,6 +22,11 @@ import { lowestBit } from "./rank-set.js";
 /** Keeps `clearAhead` and the count of transitions small integers, which the engine holds in registers. */
 const SMALL = 2 ** 29;
 
+/** The 32 bits of a circular bitmap from bit `from` on. Reading across two words spares a branch that goes either way. */
+function bitsFrom(words: Int32Array, from: number): number {
+  return (words[from >> 5] >>> from) | ((words[((from >> 5) + 1) & (words.length - 1)] << 1) << ~from);
+}
+
 /**
  * Gives a function that runs at most `instants` instants, up to and including the time `until`, and returns how many it has run.
  *
@@ -36,6 +41,7 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
   const { table, edges } = kernel.circuit;
   const { widthBits, positionMask, state: wheel } = queue;
   const { heads, occupied } = wheel;
+  const bucketMask = heads.length - 1;
   const { watchesTime } = watchers;
 
   return function runInstants(until, instants) {
@@ -47,13 +53,13 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
     for (; finished < instants && transitions < SMALL; finished++) {
       // Move to the first event of the first bucket that holds any.
       let { pool, position } = wheel;
-      let word = position >> (widthBits + 5);
-      let candidates = occupied[word] & (-1 << (position >> widthBits));
-      for (let wordsLeft = occupied.length; candidates === 0 && wordsLeft > 0; wordsLeft--) {
-        word = (word + 1) & (occupied.length - 1);
-        candidates = occupied[word];
+      let from = position >> widthBits;
+      let ahead = bitsFrom(occupied, from);
+      for (let wordsLeft = occupied.length; ahead === 0 && wordsLeft > 0; wordsLeft--) {
+        from = (from + 32) & bucketMask;
+        ahead = bitsFrom(occupied, from);
       }
-      const first = candidates === 0 ? 0 : heads[(word << 5) | lowestBit(candidates)];
+      const first = ahead === 0 ? 0 : heads[(from + lowestBit(ahead)) & bucketMask];
       const step = (pool[first + POSITION] - position) & positionMask;
       if (first !== 0 && step <= clearAhead && pool[first + ACTION] !== CANCELLED) {
         clearAhead -= step;

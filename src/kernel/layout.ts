@@ -12,7 +12,7 @@ export const TARGET = 1;
 export const PENDING = 2;
 export const FLAGS = 3;
 /**
- * Two words, for a fall and for a rise, of a plain inertial channel: the delay, or minus the least delay where each
+ * Two words, for a fall and for a rise, of a plain channel: the delay, or minus the least delay where each
  * event draws its own. 0 sends the gate down the general path.
  */
 export const DELAY = 4;

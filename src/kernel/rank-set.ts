@@ -46,5 +46,6 @@ export class RankSet {
 }
 
 export function lowestBit(word: number): number {
-  return 31 - Math.clz32(word & -word);
+  // `-word` could be minus zero, and would be worked out in floating point.
+  return 31 - Math.clz32(word & (0 - word));
 }
