@@ -2,11 +2,12 @@ import { plainError } from "./diagnostics/diagnostic.js";
 import { LIMITS } from "./diagnostics/limits.js";
 import { Kernel } from "./kernel/kernel.js";
 import { RECORD_SHIFT } from "./kernel/layout.js";
+import { kernelOptionsFor, requireCount } from "./kernel/options.js";
 import { type Result, resultOf } from "./kernel/result.js";
 import { loadState, saveState } from "./kernel/state.js";
 import { findSignals, suggestPath } from "./netlist/glob.js";
 import type { Netlist } from "./netlist/netlist.js";
-import { DEFAULT_SEED, type Settings, settingComplaint } from "./netlist/settings.js";
+import type { Settings } from "./netlist/settings.js";
 import { Recorder } from "./trace/recorder.js";
 import { selectSignals } from "./trace/selection.js";
 import type { Signal } from "./trace/signal.js";
@@ -36,13 +37,6 @@ export interface VcdStream {
   close(): void;
 }
 
-const DEFAULT_MAX_ROUNDS = 100_000;
-
-function requireCount(name: string, count: number): void {
-  if (!(count >= 1 && Math.floor(count) === count))
-    throw plainError("usage", `\`${name}\` must be a whole number, 1 or more`);
-}
-
 /** One run of a netlist. All times are femtoseconds. */
 export class Simulation {
   /** @internal */
@@ -59,28 +53,9 @@ export class Simulation {
     options: SimulateOptions,
   ) {
     if (!netlist?.gates) throw plainError("usage", "`simulate` takes the netlist that `elaborate` gives");
-    const { settings, drawnWithSeed } = netlist;
-    const { maxRounds = DEFAULT_MAX_ROUNDS } = options;
-    requireCount("maxRounds", maxRounds);
-    const chosen = {
-      seed: options.seed ?? drawnWithSeed ?? settings.seed ?? DEFAULT_SEED,
-      delays: options.delays ?? settings.delays ?? "random",
-      hazards: options.hazards ?? settings.hazards ?? "swallow",
-      init: options.init ?? settings.init ?? "declared",
-    };
-    for (const [name, value] of Object.entries(chosen)) {
-      const complaint = settingComplaint(name as keyof Settings, value);
-      if (complaint) throw plainError("usage", complaint);
-    }
-    if (drawnWithSeed !== undefined && drawnWithSeed !== chosen.seed) {
-      throw plainError(
-        "usage",
-        `this netlist has constants that were drawn with seed ${drawnWithSeed}`,
-        "give `elaborate` the same seed",
-      );
-    }
-    this.options = JSON.stringify([chosen, options.watch]);
-    this.kernel = new Kernel(netlist, { ...chosen, maxRounds, print: options.print });
+    const chosen = kernelOptionsFor(netlist, options);
+    this.options = JSON.stringify([chosen.seed, chosen.delays, chosen.hazards, chosen.init, options.watch]);
+    this.kernel = new Kernel(netlist, chosen);
     if (options.watch?.length === 0) return;
     const isRecorded = new Uint8Array(netlist.gates.count);
     for (const [signal, isSelected] of selectSignals(netlist, options.watch).entries()) {

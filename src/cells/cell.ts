@@ -41,6 +41,11 @@ export interface CellModel<Spec> {
   evaluate(host: CellHost, spec: Spec): void;
   /** The timer has expired. Inputs are not settled yet, so it must not read `pins`. */
   expire(host: CellHost, spec: Spec): void;
+  /**
+   * The state between two instants, as far as it can bear on the future, with times counted from now. A campaign stops
+   * a run once all summaries are those of the fault-free run, so too little here gives wrong classes, and too much is slow.
+   */
+  summary(host: CellHost, spec: Spec): number[];
   /** A single-event upset of the state behind an output. */
   upset?(host: CellHost, spec: Spec, output: number): void;
 }

@@ -34,6 +34,8 @@ export const clock: CellModel<ClockSpec> = {
     host.set(ENABLE, pinLevel(host.pins, 0));
   },
 
+  summary: (host) => [host.now, host.get(EDGE)],
+
   expire(host, spec) {
     const edge = host.get(EDGE);
     host.drive(0, edge % 2 === 0 ? host.get(ENABLE) : 0);

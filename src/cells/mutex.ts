@@ -96,6 +96,24 @@ export const mutex: CellModel<MutexSpec> = {
     }
   },
 
+  summary(host, spec) {
+    const phase = host.get(PHASE);
+    const requests = [host.get(REQUEST), host.get(REQUEST + 1)];
+    if (phase === IDLE) return [phase, ...requests];
+    const owner = host.get(OWNER);
+    const lead = requests.includes(0) ? 0 : Math.sign(host.get(REQUESTED_AT + 1) - host.get(REQUESTED_AT));
+    const isFresh = phase === CONTESTED || isInWindow(spec, host.now - host.get(TAKEN_AT));
+    const ages = isFresh ? [TAKEN_AT, GRANT_AT, REQUESTED_AT + owner].map((slot) => host.now - host.get(slot)) : [];
+    return [
+      phase,
+      ...requests,
+      owner,
+      lead,
+      ...ages,
+      Number(isFresh && host.get(REQUESTED_AT + owner) >= host.get(IDLE_AT)),
+    ];
+  },
+
   expire(host) {
     if (host.get(PHASE) === CONTESTED) {
       host.set(PHASE, GRANTED);

@@ -18,6 +18,8 @@ export const noise: CellModel<NoiseSpec> = {
 
   evaluate() {},
 
+  summary: (host) => [host.get(LEVEL)],
+
   expire(host, spec) {
     host.set(LEVEL, host.get(LEVEL) ^ 1);
     host.drive(0, host.get(LEVEL));

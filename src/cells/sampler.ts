@@ -187,6 +187,17 @@ export function samplerModel<Spec extends SamplerSpec>(
       follow(host, spec, pins === seen);
     },
 
+    summary(host, spec) {
+      const age = (slot: number): number => Math.min(host.now - host.get(slot), spec.window);
+      const edge = isInWindow(spec, age(EDGE_AT))
+        ? [age(EDGE_AT), host.get(STORED_BEFORE_EDGE), host.get(IDEAL), host.get(CLOSEST_RACE)]
+        : [];
+      const resolution = isResolving(host)
+        ? [host.get(SHOWN_AT) - host.now, host.get(RESOLVED_AT) - host.now, host.get(OUTCOME)]
+        : [];
+      return [host.get(STORED), host.get(CLEAN_CONTROL), age(DATA_CHANGED_AT), edge.length, ...edge, ...resolution];
+    },
+
     expire(host) {
       host.set(SHOWN_AT, NEVER);
       host.set(STORED, host.get(OUTCOME));

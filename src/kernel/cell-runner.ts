@@ -59,6 +59,14 @@ export class CellRunner implements CellHost {
     }
   }
 
+  /** Adds the state of every cell to a fingerprint. */
+  summarize(print: (number | string)[]): void {
+    const { kind } = this.kernel.netlist.gates;
+    for (let row = 0; row < this.memoryAt.length; row++) {
+      if (kind[row] === GateKind.Cell) print.push("cell", ...this.select(row << RECORD_SHIFT).summary(this, this.spec));
+    }
+  }
+
   evaluate(gate: number): void {
     this.select(gate).evaluate(this, this.spec);
   }

@@ -16,6 +16,8 @@ const SENT_AT = 2;
 const LAST_OUTPUT = 3;
 const MEMORY_SIZE = 4;
 
+/** After this many of its delays, an involution channel's last event no longer shifts the next by a femtosecond. */
+const FORGOTTEN_AFTER = 1000;
 const NEVER = Number.NEGATIVE_INFINITY;
 
 /** Carries levels from a gate's function to its net. The common case is inlined in the scheduler; this is all cases. */
@@ -28,6 +30,8 @@ export class Channels {
   private readonly keepsAll: Uint8Array;
   private readonly records: Int32Array;
   private readonly queue: EventQueue;
+  /** Of any `<=` so far, in any run. */
+  private widestWrittenSpacing = 1;
 
   constructor(private readonly kernel: Kernel) {
     const { netlist } = kernel;
@@ -56,6 +60,23 @@ export class Channels {
 
   private isInertial(gate: number): boolean {
     return this.keepsAll[gate >> RECORD_SHIFT] === 0 && this.channelOf(gate).kind === "inertial";
+  }
+
+  /** Adds what the channel remembers to a fingerprint, as far as that can still delay an event. */
+  summarize(gate: number, print: (number | string)[]): void {
+    const { memory, queue } = this;
+    const at = this.memoryAt[gate >> RECORD_SHIFT];
+    if (at === 0) return;
+    const { kind, spacing, riseMax, fallMax } = this.channelOf(gate);
+    const ahead = (time: number, horizon: number): number => Math.max(time - queue.now, -horizon);
+    const pending = this.records[gate + PENDING];
+    const horizon = Math.max(spacing, this.widestWrittenSpacing);
+    print.push(ahead(Math.max(memory[at + FLOOR], pending === 0 ? NEVER : queue.timeOf(pending)), horizon));
+    if (kind === "involution") print.push(ahead(memory[at + LAST_OUTPUT], FORGOTTEN_AFTER * (riseMax + fallMax)));
+    const isRetractable =
+      kind === "involution" || (kind === "transport" && cellOf(this.kernel.netlist, gate >> RECORD_SHIFT));
+    if (pending !== 0 && isRetractable)
+      print.push(ahead(memory[at + EARLIER_FLOOR], horizon), memory[at + SENT_AT] - queue.now);
   }
 
   /** The level that the channel will have if its pending event is taken back. */
@@ -202,6 +223,7 @@ export class Channels {
   write(gate: number, level: Level, channel: Channel | undefined): void {
     const { records, queue, kernel } = this;
     if (channel || kernel.nets.has(gate, SLOWED)) {
+      if (channel && channel.spacing > this.widestWrittenSpacing) this.widestWrittenSpacing = channel.spacing;
       const time = this.earliest(gate, queue.now + this.delayTo(gate, level, channel), channel?.spacing ?? 1);
       this.memory[this.memoryAt[gate >> RECORD_SHIFT] + FLOOR] = time;
       if (time > queue.now) {

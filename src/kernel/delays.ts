@@ -116,6 +116,10 @@ export class Delays {
     return drawFine(this.keyOf(gate), this.streams[(gate >> 1) + COUNT]++);
   }
 
+  drawCount(gate: number): number {
+    return this.streams[(gate >> 1) + COUNT];
+  }
+
   /** What to add to the least delay of a gate that `prepare` marked as drawing. It equals what `choose` would add. */
   drawFast(gate: number, level: Level): number {
     const { streams } = this;

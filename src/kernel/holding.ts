@@ -32,6 +32,13 @@ export class Holding {
     return row < this.windows.length && this.windows[row] > 0;
   }
 
+  /** Adds the last switching to a fingerprint, while it can still lead to an upset. */
+  summarize(row: number, print: (number | string)[]): void {
+    if (!this.hasWindow(row)) return;
+    const ahead = this.state.dueAt[row] - this.kernel.queue.now;
+    if (2 * ahead > -this.windows[row]) print.push(ahead, this.state.byStrike[row]);
+  }
+
   private timingOf(gate: number): Metastability {
     const { metastability, channels, gates } = this.kernel.netlist;
     const row = gate >> RECORD_SHIFT;

@@ -50,7 +50,7 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
     let transitions = 0;
     let finished = 0;
 
-    for (; finished < instants && transitions < SMALL; finished++) {
+    for (; finished < instants && transitions < SMALL && !kernel.isPaused; finished++) {
       // Move to the first event of the first bucket that holds any.
       let { pool, position } = wheel;
       let from = position >> widthBits;

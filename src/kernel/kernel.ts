@@ -4,7 +4,7 @@ import { LIMITS } from "../diagnostics/limits.js";
 import type { Span } from "../diagnostics/source.js";
 import { GateKind, holdsStateOnNet, isCombinational, type Netlist } from "../netlist/netlist.js";
 import { runOf } from "../netlist/program.js";
-import type { DelayMode, HazardMode, InitMode } from "../netlist/settings.js";
+import type { HazardMode } from "../netlist/settings.js";
 import { startLevels } from "../netlist/start.js";
 import { CellRunner } from "./cell-runner.js";
 import { Channels } from "./channels.js";
@@ -33,6 +33,7 @@ import {
 import { Logic } from "./logic.js";
 import { Nets } from "./nets.js";
 import { Observations } from "./observations.js";
+import type { KernelOptions } from "./options.js";
 import { Player } from "./player.js";
 import { Processes, programOf } from "./processes.js";
 import { EventQueue } from "./queue.js";
@@ -40,15 +41,6 @@ import { explainDeadlock, explainOscillation, explainTimeout } from "./stall.js"
 import { loadState, type Stateful, saveState } from "./state.js";
 import { Verdict } from "./verdict.js";
 import { Watchers } from "./watchers.js";
-
-export interface KernelOptions {
-  readonly seed: number;
-  readonly delays: DelayMode;
-  readonly hazards: HazardMode;
-  readonly init: InitMode;
-  readonly maxRounds: number;
-  readonly print?: (text: string, time: number) => void;
-}
 
 /** Hears of the changes of each round. An entry is `net << RECORD_SHIFT | level`. */
 export interface Tracer {
@@ -86,6 +78,8 @@ export class Kernel {
   round = 0;
   /** The nets that have changed in the rounds past the limit. */
   private readonly witnesses: number[] = [];
+  /** A tracer sets this to have `run` return at the end of the present instant. */
+  isPaused = false;
   private readonly runInstants: ReturnType<typeof hotLoopOf>;
   private readonly parts: readonly Stateful[];
 
@@ -147,6 +141,7 @@ export class Kernel {
   load(saved: readonly object[]): void {
     for (const [at, part] of this.parts.entries()) loadState(part, saved[at]);
     this.processes.abandon();
+    this.nets.rechecks.length = 0;
   }
 
   /**
@@ -155,12 +150,13 @@ export class Kernel {
    */
   run(until: number, instants: number): boolean {
     if (!this.state.hasStarted) this.start();
+    this.isPaused = false;
     const last = Math.min(until, LIMITS.time);
     for (let left = instants; ; left -= this.runInstants(last, Math.min(left, MOST_INSTANTS))) {
       if (this.hasEnded) return true;
       const time = this.queue.nextTime();
       if (time > last) return this.stopBefore(time, until);
-      if (left <= 0) return false;
+      if (left <= 0 || this.isPaused) return false;
     }
   }
 
@@ -176,7 +172,8 @@ export class Kernel {
     return true;
   }
 
-  private start(): void {
+  /** Arms what is due from the beginning. Time 0 itself has then still to be run. */
+  start(): void {
     this.state.hasStarted = true;
     for (const { check, message, span } of this.netlist.failedRequirements) {
       this.verdict.fail(check, 0, () => ({ message, span }));
@@ -187,9 +184,10 @@ export class Kernel {
     this.queue.schedule(0, 0, START);
   }
 
-  /** At time 0 every gate is evaluated. */
+  /** At time 0 every gate is evaluated, and every process starts. */
   private exciteAll(): void {
     const { netlist, nets } = this;
+    this.processes.wakeAll();
     this.logic.wakeAll();
     for (let row = 0; row < netlist.gates.count; row++) {
       const kind = netlist.gates.kind[row];

@@ -114,7 +114,12 @@ export class Processes {
   start(): void {
     for (const [process, { kind }] of this.definitions.entries()) {
       if (kind === "setup" || kind === "on") this.resume(process);
-      else (kind === "always" ? this.dueChecks : this.due).add(process);
+    }
+  }
+
+  wakeAll(): void {
+    for (const [process, kind] of this.kinds.entries()) {
+      if (kind !== "setup" && kind !== "on") (kind === "always" ? this.dueChecks : this.due).add(process);
     }
     this.hasWork = true;
   }

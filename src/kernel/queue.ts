@@ -172,6 +172,19 @@ export class EventQueue {
     state.cancelledFar = 0;
   }
 
+  /** Visits every event, cancelled ones too, in no order. */
+  forEach(visit: (event: number, subject: number, action: number) => void): void {
+    const { pool, heads, occupied } = this.state;
+    const { events, size } = this.far.state;
+    const each = (event: number): void => visit(event, pool[event + SUBJECT], pool[event + ACTION]);
+    for (let word = 0; word < occupied.length; word++) {
+      for (let bits = occupied[word]; bits !== 0; bits ^= 1 << lowestBit(bits)) {
+        for (let event = heads[(word << 5) | lowestBit(bits)]; event !== 0; event = pool[event + NEXT]) each(event);
+      }
+    }
+    for (let at = 0; at < size; at++) each(events[at]);
+  }
+
   hasFarWithin(delay: number): boolean {
     const { size, times } = this.far.state;
     return size > 0 && times[0] <= this.state.now + delay;

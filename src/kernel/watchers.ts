@@ -1,6 +1,6 @@
 import { isClean, type Level } from "../cells/level.js";
 import type { Netlist } from "../netlist/netlist.js";
-import { type Code, EDGES, forEachSignal, type Instruction, type Place, walkCode } from "../netlist/program.js";
+import { type Code, codesOf, EDGES, forEachSignal, walkCode } from "../netlist/program.js";
 import type { Kernel } from "./kernel.js";
 import { FEEDS_FAULT, RECORD_SHIFT, WATCHED } from "./layout.js";
 
@@ -26,18 +26,6 @@ export interface WatchPlan {
   /** Those that read the time, and so are looked at in every instant. */
   readonly byTime: Int32Array;
   readonly faultSources: readonly number[];
-}
-
-function codesOf(instruction: Instruction): Code[] {
-  const codes: Code[] = [];
-  const visit = (part: unknown): void => {
-    if (typeof part !== "object" || part === null) return;
-    if ("op" in part && part !== instruction) codes.push(part as Code);
-    else if ("table" in part) (part as Place).indices.forEach(visit);
-    else Object.values(part).forEach(visit);
-  };
-  visit(instruction);
-  return codes;
 }
 
 export function planWatches({ program, signals, gates, arcs }: Netlist): WatchPlan {

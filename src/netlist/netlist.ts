@@ -135,6 +135,8 @@ export interface Netlist {
   /** The seed of constants that are drawn at random, if there are any. A run must use the same. */
   readonly drawnWithSeed?: number;
   readonly isTest: boolean;
+  /** The signals that flow out of a top module. */
+  readonly outputs: readonly number[];
   readonly span: Span;
   /** The checks that a `fails` clause names. */
   readonly expectedFailures: readonly string[];

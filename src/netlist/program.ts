@@ -158,3 +158,16 @@ export function plannedDuration(program: Program): number | undefined {
   }
   return total || undefined;
 }
+
+/** The pieces of code that an instruction evaluates. */
+export function codesOf(instruction: Instruction): Code[] {
+  const codes: Code[] = [];
+  const visit = (part: unknown): void => {
+    if (typeof part !== "object" || part === null) return;
+    if ("op" in part && part !== instruction) codes.push(part as Code);
+    else if ("table" in part) (part as Place).indices.forEach(visit);
+    else Object.values(part).forEach(visit);
+  };
+  visit(instruction);
+  return codes;
+}

@@ -81,6 +81,7 @@ export class Builder {
   readonly inits = new Links();
   readonly processReads: Use[] = [];
   readonly processDrives: (Use & { readonly process: number })[] = [];
+  readonly topOutputs: number[] = [];
   readonly topInputs: Use[] = [];
   readonly unreset = new Column();
 

@@ -144,6 +144,7 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     settings,
     drawnWithSeed: context.usedSeed ? context.seed : undefined,
     isTest: node.kind === "test",
+    outputs: builder.topOutputs,
     span: { start: node.start, end: node.end },
     expectedFailures,
     failedRequirements: body.failedRequirements,

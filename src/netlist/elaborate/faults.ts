@@ -5,13 +5,13 @@ import type * as ast from "../../dsl/ast.js";
 import { fitToWidth } from "../../values/bitwise.js";
 import { asChannel, asDuration, asLevel, asString, type Value } from "../../values/value.js";
 import { branchOf, withFaultSites } from "../edits.js";
-import { matchSignals, suggestPath } from "../glob.js";
-import { netName } from "../names.js";
+import { findSignals, matchSignals, suggestPath } from "../glob.js";
+import { netName, scopePrefix } from "../names.js";
 import { holdsState, type Netlist } from "../netlist.js";
 import { type Code, type Fault, type FaultKind, forEachSignal, type Place } from "../program.js";
 import { bindArguments, signature } from "./arguments.js";
 import { requireCodeWithinLimits } from "./code-limits.js";
-import { BundleOf, type Meaning } from "./entities.js";
+import { BundleOf, type Meaning, Nets } from "./entities.js";
 import { FAULTS } from "./functions.js";
 import type { SizedPlace } from "./places.js";
 import type { ProcessEvaluator } from "./process-evaluator.js";
@@ -106,13 +106,22 @@ export class Faults {
     );
   }
 
+  /** A string that is the whole path of one net means that net alone, whatever characters its name has. */
+  private exactNet(meaning: Meaning): Meaning {
+    if (typeof meaning !== "string") return meaning;
+    const { builder, site } = this.evaluator.context;
+    const naming = builder.naming();
+    const signals = findSignals(naming, scopePrefix(naming, site.scope) + meaning);
+    return signals?.length === 1 ? new Nets(signals[0], []) : meaning;
+  }
+
   private target(
     kind: FaultKind,
     node: ast.Expression,
     environment: Environment,
   ): { place: SizedPlace; isPattern: boolean } {
     const { evaluator } = this;
-    const meaning = evaluator.evaluate(node, environment);
+    const meaning = this.exactNet(evaluator.evaluate(node, environment));
     if (typeof meaning === "string") {
       const pattern = { text: meaning, scope: evaluator.context.site.scope, signals: [] };
       const place = { table: pattern.signals, indices: [], width: 1 };

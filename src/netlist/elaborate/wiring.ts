@@ -215,6 +215,7 @@ export class Wiring {
         const target = this.evaluator.resolver.declare(scope, port);
         this.pair(target, target, port.name, port.direction === "in", (nets, _source, flowsIn) => {
           if (flowsIn) this.context.builder.topInputs.push({ table: nets.signals(), scope: 0, span: port });
+          else for (const signal of nets.signals()) this.context.builder.topOutputs.push(signal);
         });
       } catch (thrown) {
         this.context.report(thrown, port);
