@@ -1,3 +1,4 @@
+import { UNKNOWN } from "../cells/level.js";
 import { Problem } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/wording.js";
@@ -166,6 +167,14 @@ function gateValue({ kind, table, inputs }: Definition, clock: string): ast.Expr
   return type.startsWith("BUF") ? inputs[0] : build.unary("!", inputs[0], kind);
 }
 
+/** The nets that some output depends on. */
+function coneOf(outputs: readonly ast.Name[], definitions: readonly Definition[]): Set<string> {
+  const sources = new Map(definitions.map(({ target, inputs }) => [target.name, inputs]));
+  const cone = new Set(outputs.map(({ name }) => name));
+  for (const net of cone) for (const { name } of sources.get(net) ?? []) cone.add(name);
+  return cone;
+}
+
 export const readBench: NetlistReader = (context) => {
   const { source, problems, gateDelay } = context;
   const errorsBefore = problems.errorCount;
@@ -182,12 +191,20 @@ export const readBench: NetlistReader = (context) => {
       problems.add(new Problem("duplicate", `\`${net.name}\` is defined twice`, net, { message: "first here", span }));
   }
   const body: ast.Item[] = [];
+  let cone: Set<string> | undefined;
   const requireDefined = (net: ast.Name): void => {
     if (nets.has(net.name)) return;
-    if (/^(vdd|gnd)$/i.test(net.name)) {
-      nets.set(net.name, net);
-      body.push(build.wire(net.name, net, { value: build.literal(/^v/i.test(net.name) ? 1 : 0, net) }));
-    } else problems.add(new Problem("no-driver", `\`${net.name}\` is neither an INPUT nor a gate's output`, net));
+    nets.set(net.name, net);
+    const supply = ["gnd", "vdd"].indexOf(net.name.toLowerCase());
+    body.push(
+      build.wire(net.name, net, { value: supply < 0 ? build.level(UNKNOWN, net) : build.literal(supply, net) }),
+    );
+    if (supply >= 0) return;
+    // Some published benchmarks have left-over gates on nets that no longer exist.
+    cone ??= coneOf(outputs, definitions);
+    const message = `\`${net.name}\` is neither an INPUT nor a gate's output`;
+    if (cone.has(net.name)) problems.add(new Problem("no-driver", message, net));
+    else problems.add(new Problem("ignored", message, net, "no output depends on it, so it is left at 'x"));
   };
   for (const definition of definitions)
     definition.inputs.slice(0, isFlipFlop(definition) ? 1 : undefined).forEach(requireDefined);

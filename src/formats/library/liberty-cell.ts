@@ -7,11 +7,18 @@ import { CellBody, storageCall } from "./cell-body.js";
 import type { Text } from "./formula.js";
 import { checkedWidth, type Lane, type Pin, Pins } from "./liberty-pins.js";
 import type { Group } from "./liberty-syntax.js";
-import { and, isInverted, isVariable, type Logic, not, substitute, type Variable, variable } from "./logic.js";
+import { and, isInverted, isVariable, type Logic, not, or, substitute, type Variable, variable } from "./logic.js";
 import { tableGuards, wordsOf } from "./statetable.js";
 
 /** Drives a net with a stored bit, or with its inverse. */
 type Storage = (target: Variable, inverts: boolean) => void;
+
+/** The two names of one bit of an `ff` or `latch` group. */
+interface Pair {
+  readonly group: Group;
+  readonly lane: Lane;
+  readonly names: readonly string[];
+}
 
 const OWN_MODEL = "give a model of the cell in an earlier --lib file";
 
@@ -25,7 +32,8 @@ export class LibertyCell {
   private readonly body: CellBody;
   private readonly storage = new Map<string, Storage>();
   private readonly tableNodes = new Set<string>();
-  /** For a stored bit, an output that shows it, or the inverse of one. */
+  private readonly pairs: Pair[] = [];
+  /** What functions read in place of a stored bit: an output that shows it, or logic over its twin. */
   private readonly shown = new Map<string, Logic>();
   private readonly inner = new Map<string, Variable>();
 
@@ -53,6 +61,7 @@ export class LibertyCell {
       const stored = this.storedBitOn(pin);
       if (stored && !this.shown.has(stored.name)) this.shown.set(stored.name, stored.inverts ? not(pin) : pin);
     }
+    for (const pair of this.pairs) this.deriveTwin(pair);
     for (const pin of outputs) this.drive(pin);
     // Driving one inner net may add others, which this loop then reaches.
     for (const net of this.inner.values()) {
@@ -106,6 +115,18 @@ export class LibertyCell {
     else this.body.drive(pin, logic);
   }
 
+  /** A hidden second copy of the state would switch at once, inside the window of the cell that samples it. */
+  private deriveTwin({ group, lane, names }: Pair): void {
+    const side = names.findLastIndex((name) => !this.shown.has(name));
+    if (side < 0) return;
+    const inverse = not(this.shown.get(names[1 - side]) ?? variable(names[1 - side], group));
+    const [clear, preset] = ["clear", "preset"].map((key) => group.attributes.get(key));
+    const [own, other] = [side, 1 - side].map((each) => this.levelUnderBoth(group.attributes, each));
+    const both = clear && preset && own !== other ? and(this.logic(clear, lane), this.logic(preset, lane)) : false;
+    const level = side === 1 ? opposite(own) : own;
+    this.shown.set(names[side], level === "H" ? or(inverse, both) : and(inverse, not(both)));
+  }
+
   private declare(name: string, storage: Storage): void {
     this.storage.set(name, storage);
     this.pins.states.add(name);
@@ -116,6 +137,10 @@ export class LibertyCell {
     const names = isBank ? group.names.slice(0, -1) : group.names;
     const width = isBank ? checkedWidth(Number(group.names.at(-1)?.text), group) : 1;
     if (names.length < 1 || names.length > 2) throw new Problem("syntax", "expected two names for the state", group);
+    for (let position = 0; position < width && names.length === 2; position++) {
+      const bits = names.map(({ text }) => (isBank ? `${text}[${position}]` : text));
+      this.pairs.push({ group, lane: { position, width }, names: bits });
+    }
     for (const [side, { text }] of names.entries()) {
       const bits = isBank ? Array.from({ length: width }, (_, position) => `${text}[${position}]`) : [text];
       if (isBank) this.pins.vectors.set(text, bits);
