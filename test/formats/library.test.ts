@@ -146,6 +146,10 @@ describe("Liberty", () => {
   });
 });
 
+test.each(["", "library (l) { }"])("the empty library %j is refused", (library) => {
+  expect(mistakes(library)).toEqual(["syntax 1:1"]);
+});
+
 describe.each([
   ["genlib", GENLIB],
   ["Liberty", LIBERTY],

@@ -111,6 +111,10 @@ export function cellSource<Cell>(
   cells: ReadonlyMap<string, Cell>,
   translate: (name: string, cell: Cell) => ast.Module,
 ): CellSource {
+  const { source, problems } = context;
+  if (cells.size === 0 && problems.errorCount === 0) {
+    problems.add(new Problem("syntax", "this library has no cells", { start: source.base, end: source.base }));
+  }
   return {
     names: () => cells.keys(),
     cell(name) {
