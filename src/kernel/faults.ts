@@ -1,5 +1,5 @@
 import type { Channel } from "../cells/channel.js";
-import { and, type Level, not, or } from "../cells/level.js";
+import { and, isClean, type Level, not, or } from "../cells/level.js";
 import { INTERFERING } from "../cells/primitive.js";
 import { GateKind, holdsStateOnNet } from "../netlist/netlist.js";
 import type { FaultKind } from "../netlist/program.js";
@@ -10,6 +10,8 @@ import {
   FAULT_START,
   FAULTED,
   FEEDS_FAULT,
+  INPUTS,
+  LEVEL_MASK,
   PENDING,
   RECORD_SHIFT,
   SLOWED,
@@ -185,6 +187,19 @@ export class Faults {
     nets.records[gate + TARGET] |= overlap;
   }
 
+  /** A written level stands against unknown inputs until one of them changes. Else no loop could be set from 'x. */
+  private spareWritten(): void {
+    const { nets, circuit } = this.kernel;
+    const spared = new Set<number>();
+    for (const { gate, written } of this.starting) {
+      if (written !== undefined && !isClean(circuit.table[nets.records[gate + INPUTS]] & LEVEL_MASK)) spared.add(gate);
+    }
+    if (spared.size === 0) return;
+    for (const gate of nets.rechecks.splice(0)) {
+      if (!spared.has(gate) || nets.records[gate + TARGET] & INTERFERING) nets.rechecks.push(gate);
+    }
+  }
+
   private end(fault: Armed): void {
     const { state } = this;
     for (const gate of fault.reaches) {
@@ -221,6 +236,7 @@ export class Faults {
     for (const fault of starting.sort((a, b) => a.id - b.id)) this.start(fault);
     for (const fault of ending) this.end(fault);
     kernel.logic.settle();
+    this.spareWritten();
     for (const fault of starting) {
       const active = state.nets.get(fault.gate)?.active ?? [];
       if (fault.kind === "set") fault.level ??= not(this.shown(fault.gate, active, active.indexOf(fault)));

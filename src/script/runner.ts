@@ -169,7 +169,8 @@ export class ScriptRunner {
         const fits = (name: string): boolean =>
           filter.startsWith("^") ? name.startsWith(filter.slice(1)) : name.includes(filter);
         const isAtLevel = (net: number): boolean => levelLetter(levelOf(net)) === levelLetter(level);
-        print(names.filter((name, net) => name !== undefined && isAtLevel(net) && fits(name)).join(" "));
+        const listed = names.filter((name, net) => name !== undefined && isAtLevel(net) && fits(name));
+        print(listed.sort().join(" "));
         break;
       }
       case "random":

@@ -46,6 +46,7 @@ class Parser {
   private token = "";
   private at = 0;
   private previousEnd = 0;
+  private statementAt = 0;
 
   constructor(private readonly context: ReadContext) {
     this.text = context.source.text;
@@ -54,14 +55,14 @@ class Parser {
   parse(): RuleFile {
     const { problems } = this.context;
     for (this.scanFrom(0); this.token !== ""; ) {
-      const start = this.at;
+      this.statementAt = this.at;
       try {
         this.statement();
       } catch (thrown) {
         if (!(thrown instanceof Problem)) throw thrown;
         problems.add(thrown);
         // A statement that broke off at the end of its line has not touched the next.
-        if (this.at === start || !this.text.slice(this.previousEnd, this.at).includes("\n")) this.skipLine();
+        if (this.at === this.statementAt || !this.text.slice(this.previousEnd, this.at).includes("\n")) this.skipLine();
       }
     }
     for (const [kind, { span, count }] of this.ignored)
@@ -108,8 +109,8 @@ class Parser {
   }
 
   private expected(what: string): Problem {
-    const isCutOff = this.token === "" || this.text.slice(this.previousEnd, this.at).includes("\n");
-    if (isCutOff && !/^[^\w"~]/.test(this.token))
+    const isOnNextLine = this.text.slice(this.previousEnd, this.at).includes("\n");
+    if (this.token === "" || (isOnNextLine && this.at !== this.statementAt))
       return new Problem("syntax", `expected ${what}`, this.span(this.previousEnd, this.previousEnd + 1));
     return new Problem("syntax", `expected ${what}, not \`${this.token.slice(0, 40)}\``, this.span());
   }
