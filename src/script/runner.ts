@@ -113,6 +113,12 @@ export class ScriptRunner {
 
   private armQueued(): void {
     const { now, kernel } = this.simulation;
+    const { kind } = this.netlist.gates;
+    const setsGate = this.queued.some(
+      (each) => each.op === "set" && each.writes.some(([net]) => kind[net] !== GateKind.Input),
+    );
+    // Time 0 evaluates every gate, which must not undo what is set.
+    if (setsGate && !kernel.state.hasStarted) kernel.run(0, 1);
     for (const command of this.queued.splice(0)) {
       if (command.op === "seu") {
         const { net, level, delay, width } = command;

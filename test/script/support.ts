@@ -15,7 +15,7 @@ export function play(text: string, script: string, { file = "top.prs", gateDelay
   problems.throwIfFailed();
   const lines: string[] = [];
   const print = (line: string) => lines.push(line.trim().replace(/\s+/g, " "));
-  const runner = new ScriptRunner(netlist, sources, { ...options, print });
+  const runner = new ScriptRunner(netlist, sources, { until: 1e9, ...options, print });
   Array.from(runner.run(commands));
   return { lines, result: runner.result() };
 }
