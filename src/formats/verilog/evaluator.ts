@@ -140,7 +140,7 @@ export class Evaluator {
     if (node.operator === ":") return node.operands.map((operand) => this.numbers(operand)[0]);
     if (node.operator === "?") return this.real(node.operands[levelOf(this.truth(node.operands[0])) ? 1 : 2]);
     const apply = REAL_OPERATORS[node.operator];
-    const reals = apply ? node.operands.map((operand) => this.real(operand)) : [];
+    const reals = node.operator in REAL_OPERATORS ? node.operands.map((operand) => this.real(operand)) : [];
     if (!reals.some(Boolean)) return undefined;
     const [right, left = [0]] = reals.map((real, at) => real ?? this.numbers(node.operands[at])).reverse();
     return (left.length > right.length ? left : right).map((_, at) =>

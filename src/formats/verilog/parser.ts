@@ -21,13 +21,13 @@ export class Parser extends BlockParser {
 
   constructor(
     scanner: Scanner,
-    private readonly path: string,
+    private readonly file: string,
   ) {
     super(scanner);
   }
 
   protected behavioural(what: string, span: Span = this.scanner.span()): Problem {
-    return new Behavioural(what, span, this.path, this.moduleName);
+    return new Behavioural(what, span, this.file, this.moduleName);
   }
 
   /** A mistake inside a definition stays with it; one outside is thrown. */
