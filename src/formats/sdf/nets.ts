@@ -1,0 +1,94 @@
+import type { Span } from "../../diagnostics/source.js";
+import type * as ast from "../../dsl/ast.js";
+import * as build from "../build.js";
+
+/** A scalar net, or one bit of a bus. */
+export interface Bit {
+  readonly net: string;
+  readonly index?: number;
+}
+
+export function bitKey({ net, index }: Bit): string {
+  return index === undefined ? net : `${net} ${index}`;
+}
+
+export function bitExpression({ net, index }: Bit, span: Span): ast.Expression {
+  return index === undefined ? build.name(net, span) : build.index(build.name(net, span), index);
+}
+
+/** Undefined unless the wire is one net or a bus whose width is spelled out. */
+export function bitsOf({ name, sizes, bundle }: ast.Wire): Bit[] | undefined {
+  if (bundle || sizes.length > 1) return undefined;
+  if (sizes.length === 0) return [{ net: name.name }];
+  const [size] = sizes;
+  if (size.kind !== "literal" || typeof size.value !== "number") return undefined;
+  return Array.from({ length: size.value }, (_, index) => ({ net: name.name, index }));
+}
+
+/** The fields whose names are no references to nets. */
+const LABELS = new Set(["name", "callee", "member", "observation", "variable"]);
+
+/** A copy of any piece of syntax, with the names that it refers to replaced. */
+export function substitute<Node>(node: Node, replace: (name: ast.Name) => ast.Expression): Node {
+  if (typeof node !== "object" || node === null) return node;
+  if (Array.isArray(node)) return node.map((each) => substitute(each, replace)) as Node;
+  const { kind } = node as { kind?: string };
+  if (kind === "name") return replace(node as unknown as ast.Name) as Node;
+  if (kind === "literal") return node;
+  const copy = { ...node };
+  for (const field in copy) if (!LABELS.has(field)) copy[field] = substitute(copy[field], replace);
+  return copy;
+}
+
+export function renamed<Node>(node: Node, names: ReadonlyMap<string, string>): Node {
+  if (names.size === 0) return node;
+  return substitute(node, (name) => (names.has(name.name) ? build.name(names.get(name.name) as string, name) : name));
+}
+
+export function namesIn(node: unknown): Set<string> {
+  const names = new Set<string>();
+  substitute(node, (name) => {
+    names.add(name.name);
+    return name;
+  });
+  return names;
+}
+
+export function connectionOf(instance: ast.Instance, module: ast.Module, port: number): ast.Expression | undefined {
+  const { name } = module.ports[port].name;
+  return instance.positional[port] ?? instance.named.find((argument) => argument.name.name === name)?.value;
+}
+
+export function mapConnections(
+  instance: ast.Instance,
+  { ports }: ast.Module,
+  map: (value: ast.Expression, port: ast.Wire | undefined) => ast.Expression,
+): ast.Instance {
+  const portOf = (label: ast.Name): ast.Wire | undefined => ports.find(({ name }) => name.name === label.name);
+  return {
+    ...instance,
+    positional: instance.positional.map((value, at) => map(value, ports[at])),
+    named: instance.named.map(({ name, value }) => ({ name, value: map(value, portOf(name)) })),
+  };
+}
+
+/** Hands out names that are not yet taken. */
+export class Namer {
+  private readonly taken: Set<string>;
+
+  constructor({ ports, parameters, body }: ast.Module) {
+    this.taken = new Set([...ports, ...parameters, ...body].flatMap((item) => ("name" in item ? item.name.name : [])));
+  }
+
+  fresh(wish: string): string {
+    let name = wish;
+    while (this.taken.has(name)) name += "_";
+    this.taken.add(name);
+    return name;
+  }
+}
+
+/** A new wire in the shape of another. */
+export function twin(wire: ast.Wire, name: string, value?: ast.Expression): ast.Wire {
+  return { ...wire, name: build.name(name, wire.name), direction: undefined, value, delay: undefined, init: undefined };
+}
