@@ -56,10 +56,10 @@ test("sdf_interconnect1 reproduces its published trace", () => {
   const bench = "wire a init 'x, b; dut: my_design(a, b); run { wait 5ns; a <= 0; wait 10ns; a <= 1; wait 10ns; }";
   const design = designOf("iverilog/sdf_interconnect1.v", "iverilog/sdf_interconnect1.sdf", bench);
   const simulation = simulate(elaborate(design), { delays: "typ" });
-  const [a, b] = ["a", "b"].map((net) => simulation.signal(net));
   simulation.run();
+  const [a, b] = ["a", "b"].map((net) => simulation.signal(net));
   const times = [0, ...[...a.trace, ...b.trace].map(({ time }) => time)].toSorted((x, y) => x - y);
-  const lines = times.map((time) => `time=${time / PS} a=${a.at(time)} b=${b.at(time)}`);
+  const lines = times.map((time) => `time=${time / PS} a=${a.status(time)} b=${b.status(time)}`);
   expect(lines).toEqual(gold.split("\n").filter((line) => line.startsWith("time=")));
 });
 

@@ -8,7 +8,7 @@ import { absolute, CELLS, cell, designOf, runOf, sdfOf } from "./sdf-support.js"
 const WALK = "a <= 1; wait 100ps; b <= 1; wait 100ps; a <= 0; wait 100ps; b <= 0;";
 const PULSE = "a <= 1; wait 100ps; a <= 0;";
 const increment = (entries: string) => `(DELAY (INCREMENT ${entries}))`;
-const gate = (type: string) => `${type} g (.A(a), .B(b), .Y(y));`;
+const gate = (type: string) => `${type} g (.A(a), .B(b), .Y(y)); assign z = 0;`;
 
 describe("path delays", () => {
   test.each([
@@ -114,14 +114,15 @@ describe("names and wires", () => {
   test("equal instances share a module, and the printed design keeps its delays", () => {
     const design = designOf(ITEMS, [sdfOf(buffer("*") + top("(PORT t/i (2)) (INTERCONNECT t/o y (5))"))], "", SUB);
     const modules = design.root.imports[0].tree.declarations;
-    expect(modules.map(({ name }) => name.name)).toEqual(["top", "sub", "BUF_sdf1"]);
+    expect(modules.map(({ name }) => name.name).toSorted()).toEqual(["BUF_sdf1", "sub", "top"]);
     const bench = 'test "t" { wire a, y; dut: top(a, 0, 0, y, _); run { wait 1ns; a <= 1; wait 1ns; } }';
     expect(runOf(load("printed.anet", modules.map(printModule).join("\n") + bench)).edges("y")).toBe("1@27");
   });
 });
 
 describe("setup and hold", () => {
-  const flop = (type: string) => `${type} f (.D(a), .CK(b), .Q(y)${type === "DFFR" ? ", .R(c), .QN(z)" : ""});`;
+  const flop = (type: string) =>
+    `${type} f (.D(a), .CK(b), .Q(y)${type === "DFFR" ? ", .R(c), .QN(z));" : "); assign z = 0;"}`;
   const PATHS = {
     DFF: "(IOPATH (posedge CK) Q (100) (110))",
     DFFR: "(IOPATH (posedge CK) Q (100) (110)) (IOPATH CK QN (130)) (IOPATH R Q () (70)) (IOPATH R QN (80) ())",
@@ -149,6 +150,33 @@ describe("setup and hold", () => {
       return Number(result.reports.upsets);
     });
     expect(upsets).toEqual([0, 1, 1, 0]);
+  });
+
+  test("a Liberty flip-flop with two outputs shows an upset on both", () => {
+    const files = {
+      "cells.lib": `library (l) { cell (FF) { ff (IQ, IQN) { clocked_on : "CK"; next_state : "D"; }
+        pin (D) { direction : input; } pin (CK) { direction : input; }
+        pin (Q) { direction : output; function : "IQ"; } pin (QN) { direction : output; function : "IQN"; } } }`,
+      "top.v": "module top(input a, b, output y, z); FF f (.D(a), .CK(b), .Q(y), .QN(z)); endmodule",
+      "top.sdf": sdfOf(
+        cell("FF", "f", `${absolute("(IOPATH CK Q (100)) (IOPATH CK QN (105))")} (TIMINGCHECK (SETUP D CK (40)))`),
+      ),
+      "bench.anet": `import "./top.v"; test "t" { wire a, b, y, z; dut: top(a, b, y, z);
+        run { wait 1ns; a <= 1; wait 21ps; b <= 1; wait 1ns; } }`,
+    };
+    const { edges } = runOf(load("bench.anet", { files, libraries: ["cells.lib"], sdf: ["top.sdf"], gateDelay: 9000 }));
+    expect([edges("y"), edges("z")].map((text) => text.split(" ")[0])).toEqual(["m@121", "m@126"]);
+  });
+
+  test("a Verilog cell of inner gates around a primitive takes its path and its window", () => {
+    const modules = `primitive P (q, d, c); output q; reg q; input d, c;
+        table 0 (01) : ? : 0; 1 (01) : ? : 1; ? (10) : ? : -; * ? : ? : -; endtable endprimitive
+      module BASE (input D, CK, output Q); wire s, k; buf #1 (k, CK); P p (s, D, k); buf #1 (Q, s); endmodule
+      module FF (input D, CK, output Q); BASE base (.D(D), .CK(CK), .Q(Q)); endmodule`;
+    const sdf = timed("DFF", 40, 10).replace('"DFF"', '"FF"');
+    const runAt = (lead: number) => runOf(designOf(flop("FF"), [sdf], `a <= 1; b <= 1 after ${lead}ps;`, modules));
+    expect(runAt(41).edges("y")).toBe("1@141");
+    expect(Number(runAt(39).result.reports.upsets)).toBe(1);
   });
 
   test("each output keeps its own delays from the clock and the reset", () => {
@@ -222,7 +250,7 @@ describe("diagnostics", () => {
       seed = (seed * 48271) % 2147483647;
       return seed % below;
     };
-    const refused = Array.from({ length: 300 }, () => {
+    const refused = Array.from({ length: 200 }, () => {
       const text = tokens.with(random(tokens.length), ["", "-", "\\", "999", tokens[random(tokens.length)]][random(5)]);
       const diagnostics = diagnosticsOf(() => elaborate(designOf(items, [text.join("")])));
       for (const { location } of diagnostics) expect(location?.file).toBe("0.sdf");

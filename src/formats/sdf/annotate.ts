@@ -21,7 +21,7 @@ function startOf({ base }: SourceFile): Span {
 }
 
 /** The modules of each foreign netlist, with the delays of the SDF file `context.source`. */
-export function annotate({ source, problems, cells }: ReadContext, netlists: readonly Netlist[]): Netlist[] {
+export function annotate({ source, sources, problems, cells }: ReadContext, netlists: readonly Netlist[]): Netlist[] {
   if (netlists.length === 0) {
     const hint = "SDF annotates a foreign netlist, such as Verilog; a .anet module states its own delays";
     throw new Problem("usage", `there is no netlist for ${source.path} to annotate`, undefined, hint);
@@ -29,7 +29,7 @@ export function annotate({ source, problems, cells }: ReadContext, netlists: rea
   const files = [...(histories.get(netlists[0])?.files ?? []), source];
   const originals = netlists.map((netlist) => histories.get(netlist)?.original ?? netlist);
   try {
-    const hierarchies = originals.map((modules) => new Hierarchy(modules, cells));
+    const hierarchies = originals.map((modules) => new Hierarchy(modules, cells, sources));
     for (const file of files) {
       const tally = new Tally();
       const matcher = new Matcher(hierarchies, tally);

@@ -24,7 +24,12 @@ interface Scope {
 
 type Role = "input" | "output" | "pin" | "net";
 
-const SELECT = /^(.+)\[(\d+)(?::(\d+))?\]$/;
+const SELECT = /^(.+)\[(-?\d+)(?::(-?\d+))?\]$/;
+
+/** A reader's variant of a module, for other parameters say, has a suffix to its name. */
+function isOfType(module: string, type: string): boolean {
+  return module === type || module.startsWith(`${type}__`);
+}
 
 function fits({ direction }: ast.Wire, role: Role): boolean {
   if (role === "net") return true;
@@ -36,10 +41,11 @@ function bitsNamed({ hierarchy, site }: Scope, name: string, role: Role, span: S
   const select = wires.has(name) ? null : SELECT.exec(name);
   const wire = wires.get(select ? select[1] : name);
   if (wire && fits(wire, role)) {
-    const bits = bitsOf(wire) ?? [];
-    const ends = select && [select[2], select[3] ?? select[2]].map(Number).sort((a, b) => a - b);
+    const bits = hierarchy.bitsOf(wire);
+    const position = (bit: string): number => hierarchy.positionIn(wire, Number(bit));
+    const ends = select && [select[2], select[3] ?? select[2]].map(position).sort((a, b) => a - b);
     if (!ends && bits.length > 0) return bits;
-    if (ends && ends[1] < bits.length) return bits.slice(ends[0], ends[1] + 1);
+    if (ends && ends[0] >= 0 && ends[1] < bits.length) return bits.slice(ends[0], ends[1] + 1);
   }
   throw new Miss("pin", span, () => {
     const names = [...wires.values()].filter((each) => fits(each, role)).map((each) => each.name.name);
@@ -119,7 +125,7 @@ export class Matcher {
         const { site } = this.descend(root, instance, 0).scope;
         const { name } = site.module.name;
         const types = isWildcard ? root.hierarchy.typesUnder(site) : undefined;
-        sites = types ? (types.get(type) ?? []) : name === type ? [site] : [];
+        sites = [...(types ?? [[name, [site]] as const])].flatMap(([each, all]) => (isOfType(each, type) ? all : []));
         if (sites.length > 0) return;
         throw new Miss("instance", instance, () =>
           types

@@ -7,7 +7,7 @@ import { delayExpression, fixed, hull, isZero, least, same, shortened, wired, ZE
 import type { Hierarchy, Site } from "./hierarchy.js";
 import { bitExpression, bitKey, bitsOf, Namer, renamed, twin } from "./nets.js";
 import type { Tally } from "./tally.js";
-import { type Window, windowOf } from "./window.js";
+import { NARROWED, type Window, windowOf } from "./window.js";
 
 /**
  * Moves all delay of a cell to its outputs. A flip-flop, latch or mutex that is not itself an output keeps the least
@@ -125,7 +125,11 @@ class Retimer {
     const delay = timing ? this.outputDelay(timing) : inner;
     if (!sampler || !window || sampler.callee.name === "mutex") return { ...item, delay };
     const named = sampler.named.filter(({ name }) => name.name !== "window");
-    const width = build.duration(delay ? window.width : 0, span);
+    // Where one sampler feeds another, the second may be left with less than the least delay.
+    const left = timing ? this.remaining(timing).map((arc) => least(arc.delay)) : [coreDelay];
+    const room = delay ? 2 * Math.min(...left) : 0;
+    if (room < window.width) this.tally.note(NARROWED, span);
+    const width = build.duration(Math.min(window.width, room), span);
     const call = { ...sampler, named: [...named, { name: build.name("window", span), value: width }] };
     return { ...item, delay, value: item.value?.kind === "unary" ? { ...item.value, operand: call } : call };
   }

@@ -3,6 +3,8 @@ import { least } from "./delays.js";
 import type { CheckNote } from "./hierarchy.js";
 import type { Tally } from "./tally.js";
 
+export const NARROWED = "setup and hold are narrowed, since a window is at most twice the cell's least delay";
+
 export interface Window {
   readonly width: number;
   /** By pin: the delay inside the cell that centres the window on the clock edge. */
@@ -31,10 +33,9 @@ export function windowOf(checks: readonly CheckNote[], arcs: readonly Arc[], tal
   const wanted = { setup: widest("setup"), hold: widest("hold") };
   let hold = Math.min(wanted.hold, arcs.length > 0 ? fastest(clocks) : 0);
   let setup = Math.min(wanted.setup, fastest(data));
-  if (setup > hold) setup = Math.min(setup, 2 * room - Math.min(hold, room));
+  setup = Math.min(setup, 2 * room - Math.min(hold, room));
   hold = Math.min(hold, 2 * room - setup);
-  if (setup < wanted.setup || hold < wanted.hold)
-    tally.note("setup and hold are narrowed, since a window is at most twice the cell's least delay", span);
+  if (setup < wanted.setup || hold < wanted.hold) tally.note(NARROWED, span);
   if (wanted.setup + wanted.hold < 0) tally.note("setup and hold add up to less than 0, so the cell is ideal", span);
   const lead = Math.trunc((setup - hold) / 2);
   const shift = Math.min(Math.abs(lead), fastest(lead > 0 ? data : clocks));
