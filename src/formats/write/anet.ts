@@ -1,0 +1,37 @@
+import type * as ast from "../../dsl/ast.js";
+import { printModule, printString } from "../../dsl/printer.js";
+import { instancesIn } from "../../dsl/walk.js";
+import type { Unit } from "../../netlist/elaborate/file-scope.js";
+
+/** The modules that a file sees. Nearer ones shadow farther ones. */
+export function visibleModules(root: Unit): Map<string, ast.Module> {
+  const modules = new Map<string, ast.Module>();
+  const units = new Set([root]);
+  for (const { tree, imports } of units) {
+    for (const unit of imports) units.add(unit);
+    for (const node of tree.declarations)
+      if (node.kind === "module" && !modules.has(node.name.name)) modules.set(node.name.name, node);
+  }
+  return modules;
+}
+
+/**
+ * The modules of a foreign netlist, or `top` alone, with all that they use. Modules that have .anet text of their own
+ * are imported, under the name that `importPath` gives their library.
+ */
+export function writeAnet(root: Unit, top: string | undefined, importPath: (library: string) => string): string {
+  const visible = visibleModules(root);
+  const own = root.tree.declarations.filter((node) => node.kind === "module");
+  const wanted = new Set(top === undefined ? own : [visible.get(top) as ast.Module]);
+  for (const module of wanted) {
+    for (const instance of module.isForeign ? instancesIn(module.body) : []) {
+      const used = visible.get(instance.module.name.name);
+      if (used) wanted.add(used);
+    }
+  }
+  const libraries = root.imports.flatMap(({ imports }) => imports);
+  const needed = [...wanted].some(({ isForeign }) => !isForeign) ? libraries : [];
+  const imports = needed.map(({ tree }) => `import ${printString(importPath(tree.source.path))};\n`).join("");
+  const modules = [...wanted].filter(({ isForeign }) => isForeign).map(printModule);
+  return [...(imports ? [imports] : []), ...modules].join("\n");
+}
