@@ -10,6 +10,7 @@ export type { Design } from "./netlist/elaborate/file-scope.js";
 export type { Netlist } from "./netlist/netlist.js";
 export type { Settings } from "./netlist/settings.js";
 export { type InstanceStats, statsOf } from "./netlist/stats.js";
+export { type Conversion, type ConvertOptions, convert } from "./project/convert.js";
 export { type LoadOptions, load } from "./project/load.js";
 export { type SimulateOptions, type Simulation, type Snapshot, simulate, type VcdStream } from "./simulation.js";
 export type { Signal, SignalLevel } from "./trace/signal.js";

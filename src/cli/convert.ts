@@ -17,7 +17,10 @@ export function convert(file: string, flags: ConvertFlags, log: DiagnosticLog): 
   requireReplaceable(output, [file, ...lib, ...sdf]);
   const design = load(file, loadOptionsOf(flags));
   // Only now are imports and included files known.
-  requireReplaceable(output, design.sources.map(({ path }) => onDisk(path)));
+  requireReplaceable(
+    output,
+    design.sources.map(({ path }) => onDisk(path)),
+  );
   const { text, diagnostics } = convertDesign(design, output, { test, top, parameters: param });
   log.add(diagnostics);
   replaceFile(output, text);

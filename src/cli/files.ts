@@ -1,4 +1,7 @@
+import { randomUUID } from "node:crypto";
 import {
+  accessSync,
+  chmodSync,
   closeSync,
   constants,
   existsSync,
@@ -8,11 +11,14 @@ import {
   readdirSync,
   readSync,
   realpathSync,
+  renameSync,
   rmSync,
+  type Stats,
   statSync,
+  writeFileSync,
   writeSync,
 } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { plainError } from "../diagnostics/diagnostic.js";
 import { fileErrorReason } from "../project/disk.js";
 
@@ -139,5 +145,34 @@ export class OutputFile {
 
   close(): void {
     this.attempt(() => closeSync(this.descriptor));
+  }
+}
+
+/** Throws unless `replaceFile` may and can put a file at `path`. */
+export function requireReplaceable(path: string, inputs: readonly string[]): void {
+  if (inputs.some((input) => isSameFile(path, input)))
+    throw plainError("file", `will not write ${path}: this command reads it`);
+  let old: Stats | undefined;
+  try {
+    old = statSync(path, { throwIfNoEntry: false });
+    accessSync(`${dirname(identityOf(path))}/.`, constants.W_OK);
+    if (old) accessSync(path, constants.W_OK);
+  } catch (thrown) {
+    throw plainError("file", `cannot write ${path}: ${fileErrorReason(thrown)}`);
+  }
+  if (old && !old.isFile()) throw plainError("file", `cannot write ${path}: it is not a plain file`);
+}
+
+/** Writes beside the file and renames, so that an old one stays whole if the disk fills. */
+export function replaceFile(path: string, text: string): void {
+  const target = identityOf(path);
+  const draft = join(dirname(target), `.anet-${randomUUID()}`);
+  try {
+    writeFileSync(draft, text, { flag: "wx" });
+    if (existsSync(target)) chmodSync(draft, statSync(target).mode);
+    renameSync(draft, target);
+  } catch (thrown) {
+    rmSync(draft, { force: true });
+    throw plainError("file", `cannot write ${path}: ${fileErrorReason(thrown)}`);
   }
 }

@@ -74,14 +74,17 @@ export function outputPath(text: string): string {
   return text;
 }
 
-export function addElaborationFlags(command: Command): Command {
+export function addDesignFlags(command: Command): Command {
   return command
     .option("-P, --param <name=value>", "set a parameter, or a constant of the file (repeatable)", parameter)
     .option("--lib <file>", "a cell library: genlib, Liberty, Verilog or .anet (repeatable)", collect)
     .option("--sdf <file>", "delays for a foreign netlist (repeatable)", collect)
     .option("--gate-delay <time>", "the delay of foreign gates that have none", time)
-    .option("--stimulus <file>", "a VCD file that drives the top module's inputs")
     .option("--json", "print the result as one JSON object");
+}
+
+export function addElaborationFlags(command: Command): Command {
+  return addDesignFlags(command).option("--stimulus <file>", "a VCD file that drives the top module's inputs");
 }
 
 export function addRunFlags(command: Command): Command {

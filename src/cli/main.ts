@@ -5,7 +5,8 @@ import { plainError } from "../diagnostics/diagnostic.js";
 import { AnetError } from "../index.js";
 import { fileErrorReason, packageRoot } from "../project/disk.js";
 import { check } from "./check.js";
-import { addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
+import { convert } from "./convert.js";
+import { addDesignFlags, addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
 import { sim } from "./sim.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
 import { test } from "./test.js";
@@ -48,6 +49,15 @@ function buildProgram(log: DiagnosticLog): Command {
     .option("--top <name>", "only this module")
     .option("--stats", "count nets, gates, cells and processes by instance");
   addElaborationFlags(checkCommand).action(action(check));
+
+  const convertCommand = program
+    .command("convert")
+    .description("write a design in another format")
+    .argument("<file>")
+    .requiredOption("-o, --output <file>", "the file to write: .anet, .v, .prs, .json or .dot", outputPath)
+    .option("--test <name>", "the test whose circuit to write")
+    .option("--top <name>", "the module to write");
+  addDesignFlags(convertCommand).action(action(convert));
   return program;
 }
 

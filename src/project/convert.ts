@@ -62,8 +62,12 @@ function toFlat(design: Design, write: (job: Job) => string, options: ConvertOpt
   const text = write({ netlist, ports: portsOf(netlist, declared), losses });
   const problems = losses.problems();
   const settings = Object.keys(netlist.settings).filter((name) => ["delays", "hazards", "init"].includes(name));
-  if (settings.length > 0) problems.push(new Problem("ignored", `the test's settings are left out: ${settings.join(", ")}`));
-  return { text, diagnostics: [...netlist.diagnostics, ...problems.map((problem) => problem.resolve(netlist.sources))] };
+  if (settings.length > 0)
+    problems.push(new Problem("ignored", `the test's settings are left out: ${settings.join(", ")}`));
+  return {
+    text,
+    diagnostics: [...netlist.diagnostics, ...problems.map((problem) => problem.resolve(netlist.sources))],
+  };
 }
 
 /** The text that a file at `output` should have, in the format of its extension. Nothing is written. */

@@ -6,8 +6,15 @@ import { inputsOf, type Job, kindOf } from "./flat.js";
 
 /** Graphviz reads entities and backslash escapes in labels. */
 function quoted(...lines: string[]): string {
-  const escaped = (line: string): string => line.replace(/["\\]/g, "\\$&").replaceAll("&", "&amp;").replace(/\p{Cc}/gu, " ");
-  return `"${lines.filter((line) => line !== "").map(escaped).join("\\n")}"`;
+  const escaped = (line: string): string =>
+    line
+      .replace(/["\\]/g, "\\$&")
+      .replaceAll("&", "&amp;")
+      .replace(/\p{Cc}/gu, " ");
+  return `"${lines
+    .filter((line) => line !== "")
+    .map(escaped)
+    .join("\\n")}"`;
 }
 
 function delayOf({ channels, gates }: Netlist, gate: number): string {

@@ -11,7 +11,11 @@ const VERSION = 1;
 const LEVELS = ["0", "1", "m", "x"];
 
 function describeDelay({ kind, riseMin, riseMax, fallMin, fallMax, spacing, pure, vth, glitch }: Channel): object {
-  const more = { inertial: { hazard: glitch ? LEVELS[glitch] : undefined }, transport: { spacing }, involution: { pure, vth } };
+  const more = {
+    inertial: { hazard: glitch ? LEVELS[glitch] : undefined },
+    transport: { spacing },
+    involution: { pure, vth },
+  };
   return { kind, rise: [riseMin, riseMax], fall: [fallMin, fallMax], ...more[kind] };
 }
 
@@ -45,7 +49,8 @@ function describeFunction(netlist: Netlist, gate: number, guards: Guards): objec
 function describeGate(netlist: Netlist, gate: number, guards: Guards): object {
   const { gates, channels, arcs, signals } = netlist;
   const netOf = (signal?: number): number | undefined => (signal === undefined ? undefined : signals.net[signal]);
-  const edgeOf = (level?: number | boolean): string | undefined => (level === undefined ? undefined : level ? "rise" : "fall");
+  const edgeOf = (level?: number | boolean): string | undefined =>
+    level === undefined ? undefined : level ? "rise" : "fall";
   return {
     kind: kindOf(netlist, gate),
     instance: gates.scope[gate],
@@ -77,7 +82,9 @@ export function writeJson({ netlist, ports }: Job): string {
       parent: at === 0 ? null : scopes.parent[at],
     })),
     nets: names.map((paths, net) => ({ names: paths, start: LEVELS[start[net]], driver: kindOf(netlist, net) })),
-    gates: [...names.keys()].filter((net) => !gateless.includes(gates.kind[net])).map((net) => describeGate(netlist, net, guards)),
+    gates: [...names.keys()]
+      .filter((net) => !gateless.includes(gates.kind[net]))
+      .map((net) => describeGate(netlist, net, guards)),
   };
   const fields = [
     ...Object.entries({ format: "anet-netlist", version: VERSION, name: netlist.name }).map(

@@ -90,7 +90,11 @@ class RuleWriter {
 
   /** The product of these literals, expanded unless that would make it large. */
   private product(nets: readonly number[], levels: readonly Level[]): Cover {
-    return this.allOf(nets.map((net, at) => this.shows(net, levels[at])), nets, levels);
+    return this.allOf(
+      nets.map((net, at) => this.shows(net, levels[at])),
+      nets,
+      levels,
+    );
   }
 
   private threshold(gate: number, inputs: readonly number[], level: Level): Cover {
@@ -98,7 +102,11 @@ class RuleWriter {
     const { threshold, weights = inputs.map(() => 1) } = thresholds[gates.func[gate]];
     let left = weights.reduce((sum, weight) => sum + weight, 0);
     const needed = level === 1 ? threshold : left - threshold + 1;
-    if (needed === left && !weights.includes(0)) return this.product(inputs, inputs.map(() => level));
+    if (needed === left && !weights.includes(0))
+      return this.product(
+        inputs,
+        inputs.map(() => level),
+      );
     // By the weight that they have gathered, the choices of inputs so far.
     let reached = new Map([[Math.min(0, needed), ALWAYS]]);
     for (const [at, input] of inputs.entries()) {
@@ -120,7 +128,10 @@ class RuleWriter {
     if (netlist.gates.kind[gate] === GateKind.Threshold) return this.threshold(gate, inputs, level);
     if (!cell) {
       const expand = (product: Product): Cover =>
-        this.product(product.map((literal) => inputs[literal >> 1]), product.map((literal) => literal & 1));
+        this.product(
+          product.map((literal) => inputs[literal >> 1]),
+          product.map((literal) => literal & 1),
+        );
       return either(...this.guards.of(gate)[level].map(expand));
     }
     const inner = level ^ Number(cell.inverted);
@@ -147,7 +158,8 @@ class RuleWriter {
     const arcs = netlist.arcs.get(gate);
     const channels = gates.kind[gate] === GateKind.Rules && arcs ? arcs.map((arc) => arc.channel) : [channel];
     const spec = cellOf(netlist, gate)?.spec;
-    if (arcs && gates.kind[gate] !== GateKind.Rules) losses.add(gate, "gate", "one delay each way stands for all paths");
+    if (arcs && gates.kind[gate] !== GateKind.Rules)
+      losses.add(gate, "gate", "one delay each way stands for all paths");
     else if (channels.some((each) => each.riseMin < each.riseMax || each.fallMin < each.fallMax))
       losses.add(gate, "bounded delay", "written as the middle");
     if (channels.some((each) => middleDelayTo(each, 0) % UNIT !== 0 || middleDelayTo(each, 1) % UNIT !== 0))
@@ -157,7 +169,8 @@ class RuleWriter {
       losses.add(gate, "zero-delay gate", "written with `after 0`, which can glitch within an instant");
     if (spec && "window" in spec ? spec.window : netlist.metastability.get(gate)?.window)
       losses.add(gate, "cell output", "written without metastability");
-    if (spec?.type === "latch") losses.add(gate, "latch output", "rules hold the state behind the delay, not before it");
+    if (spec?.type === "latch")
+      losses.add(gate, "latch output", "rules hold the state behind the delay, not before it");
     if (isClean(netlist.start[gate]) && (holdsState(netlist, gate) || gates.init[gate] !== NO_INIT))
       losses.add(gate, "start level", "left out, as the nets of rules start unknown");
   }
@@ -166,7 +179,12 @@ class RuleWriter {
     const { netlist, losses } = this.job;
     const kind = kindOf(netlist, gate);
     if (kind === "dff")
-      throw new Problem("unsupported", "production rules cannot say a flip-flop", undefined, "build it from two latches");
+      throw new Problem(
+        "unsupported",
+        "production rules cannot say a flip-flop",
+        undefined,
+        "build it from two latches",
+      );
     if (["process", "clock", "noise"].includes(kind))
       losses.add(gate, "net", "driven by a process, a clock or noise, and now by nothing");
     if (["process", "clock", "noise", "input", "open"].includes(kind)) return;

@@ -33,7 +33,11 @@ export function tableExpression(entries: Uint8Array): Template {
   });
   const rows = ternaryRows(pins.length);
   const length = ({ print }: Form): number => print(pins.map(String)).length;
-  const [best] = [plain, ...[...least(1), ones].map(sumForm), ...[plain, ...[...least(0), zeros].map(sumForm)].map(inverse)]
+  const [best] = [
+    plain,
+    ...[...least(1), ones].map(sumForm),
+    ...[plain, ...[...least(0), zeros].map(sumForm)].map(inverse),
+  ]
     .filter(({ level }) => rows.every((row) => level(row) === wanted(row)))
     .sort((a, b) => length(a) - length(b));
   return best?.print ?? ((inputs) => `${sum(ones, inputs)} | ~(${sum(zeros, inputs)}) & 1'bx`);

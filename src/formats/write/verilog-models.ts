@@ -113,11 +113,11 @@ ${inertialBody(
     @(d or enable or set or reset);
   end`,
 
-  mutex: `(g0, g1, r0, r1);
-  // First come, first served; r0 wins a tie.
+  mutex: `(g0, g1, r0, r1, shown0, shown1);
+  // First come, first served; r0 wins a tie. A grant that has not shown yet is released at once.
   parameter RELEASE = 0;
   output g0, g1;
-  input r0, r1;
+  input r0, r1, shown0, shown1;
   reg g0 = 0, g1 = 0, asks0 = 0, asks1 = 0;
   time since0 = 0, since1 = 0;
   integer released = 0, freed = 0;
@@ -126,9 +126,9 @@ ${inertialBody(
     if (r0 === !asks0) {asks0, since0} = {r0, $time};
     if (r1 === !asks1) {asks1, since1} = {r1, $time};
     if (g0 && !asks0 || g1 && !asks1) begin
-      {g0, g1} = 0;
       released = released + 1;
-      freed <= #(RELEASE) released;
+      freed <= #((g0 ? shown0 : shown1) === 1'b0 ? 0 : RELEASE) released;
+      {g0, g1} = 0;
     end else if (!g0 && !g1 && freed == released) begin
       g0 = asks0 && (!asks1 || since0 <= since1);
       g1 = asks1 && !g0;

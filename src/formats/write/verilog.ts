@@ -10,7 +10,8 @@ type Parameters = Readonly<Record<string, string | number | undefined>>;
 
 function printDelay(min: number, max: number, isSized = max >= 2 ** 31): string {
   const values = min === max ? [min] : [min, Math.round((min + max) / 2), max];
-  return values.map((value) => (isSized ? `64'd${value}` : value)).join(":");
+  const text = values.map((value) => (isSized ? `64'd${value}` : value)).join(":");
+  return min === max ? text : `(${text})`;
 }
 
 function delayTo({ riseMin, riseMax, fallMin, fallMax }: Channel, level: Level, isSized?: boolean): string {
@@ -95,7 +96,9 @@ class VerilogWriter {
 
   private instance(model: ModelName, gate: number, parameters: Parameters, connections: readonly string[]): void {
     if (!this.models.has(model)) this.models.set(model, this.modules.take(`${this.job.netlist.name}$${model}`));
-    const given = Object.entries(parameters).flatMap(([name, value]) => (value === undefined ? [] : `.${name}(${value})`));
+    const given = Object.entries(parameters).flatMap(([name, value]) =>
+      value === undefined ? [] : `.${name}(${value})`,
+    );
     const name = this.identifiers.take(`${model}$${gate}`);
     this.body.push(`${this.models.get(model)} #(${given.join(", ")}) ${name} (${connections.join(", ")});`);
   }
@@ -136,7 +139,8 @@ class VerilogWriter {
     const { netlist, losses } = this.job;
     const channel = netlist.channels[netlist.gates.channel[gate]];
     const arcs = netlist.arcs.get(gate);
-    const isBounded = ({ riseMin, riseMax, fallMin, fallMax }: Channel): boolean => riseMin < riseMax || fallMin < fallMax;
+    const isBounded = ({ riseMin, riseMax, fallMin, fallMax }: Channel): boolean =>
+      riseMin < riseMax || fallMin < fallMax;
     if (arcs ? arcs.some((arc) => isBounded(arc.channel)) : isBounded(channel))
       losses.add(gate, "bounded delay", "written as min:typ:max, which is chosen once and not drawn for each event");
     if (channel.kind === "involution") losses.add(gate, "involution channel", "written as inertial");
@@ -145,7 +149,13 @@ class VerilogWriter {
     const connections = [this.names[gate], value];
     if (arcs) this.paths(gate, arcs, common, connections);
     else if (channel.kind !== "transport") this.instance("inertial", gate, delays, connections);
-    else this.instance("transport", gate, { ...delays, SPACING: printDelay(channel.spacing, channel.spacing) }, connections);
+    else
+      this.instance(
+        "transport",
+        gate,
+        { ...delays, SPACING: printDelay(channel.spacing, channel.spacing) },
+        connections,
+      );
   }
 
   private paths(gate: number, arcs: readonly Arc[], common: Parameters, [own, value]: readonly string[]): void {
@@ -159,11 +169,14 @@ class VerilogWriter {
       ];
     };
     const usable = (arc: Arc): string => {
-      const rivals = arcs.filter(({ source, guard }) => arc.guard === undefined && source === arc.source && guard !== undefined);
+      const rivals = arcs.filter(
+        ({ source, guard }) => arc.guard === undefined && source === arc.source && guard !== undefined,
+      );
       return [...isOpen(arc), ...rivals.map((rival) => `!(${isOpen(rival).join(" && ")})`)].join(" && ") || "1'b1";
     };
     const each = (print: (arc: Arc) => string): string => `{${arcs.map(print).join(", ")}}`;
-    const delays = (level: Level): string => each((arc) => `(${delayTo(arc.channel, Number(arc.rising ?? level), true)})`);
+    const delays = (level: Level): string =>
+      each((arc) => delayTo(arc.channel, Number(arc.rising ?? level), true));
     const parameters = {
       N: arcs.length,
       RISES: delays(1),
@@ -189,8 +202,9 @@ class VerilogWriter {
     const connections = [...states, ...inputs];
     if (spec.type === "mutex") {
       losses.add(gate, "arbiter", "a tie goes to request 0, not to chance");
-      const RELEASE = delayTo(netlist.channels[netlist.gates.channel[gate]], Number(inverted));
-      this.instance("mutex", gate, { RELEASE }, connections);
+      const channel = netlist.channels[netlist.gates.channel[gate]];
+      const shown = outputs.map((net) => (channel.kind === "transport" ? "1'b1" : `${inverted ? "~" : ""}${this.names[net]}`));
+      this.instance("mutex", gate, { RELEASE: delayTo(channel, Number(inverted)) }, [...connections, ...shown]);
     } else {
       const level = netlist.start[gate];
       const common = { TO: printLevel(spec.resetTo), START: printLevel(inverted ? not(level) : level) };
