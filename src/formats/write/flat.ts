@@ -104,3 +104,17 @@ export function kindOf(netlist: Netlist, gate: number): string {
   const kinds = ["logic", "hysteresis", "rules", "threshold", "", "", "process", "input", "open", "logic"];
   return cellOf(netlist, gate)?.spec.type ?? kinds[netlist.gates.kind[gate]];
 }
+
+/** Gives a test of whether a gate's cancelled event delivers an unclean level, which `allow hazard` prevents. */
+export function spoilingGates(netlist: Netlist): (gate: number) => boolean {
+  const { gates, channels, signals, policies } = netlist;
+  const allowing = policies.filter(({ forbids, observation }) => !forbids && observation === "hazard");
+  const nets = new Set(allowing.flatMap((policy) => policy.signals.map((signal) => signals.net[signal])));
+  const scopes = new Set(allowing.flatMap((policy) => policy.scopes));
+  for (const [scope, parent] of netlist.scopes.parent.entries()) if (scopes.has(parent)) scopes.add(scope);
+  return (gate) =>
+    channels[gates.channel[gate]].glitch !== 0 &&
+    kindOf(netlist, gate) !== "mutex" &&
+    !nets.has(gate) &&
+    !scopes.has(gates.scope[gate]);
+}

@@ -4,7 +4,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import { groupDigits } from "../../diagnostics/wording.js";
 import { cellOf, GateKind, gateSpan, holdsState, isCombinational, NO_INIT } from "../../netlist/netlist.js";
 import { type Cover, Guards, type Product, printCover } from "./cover.js";
-import { inputsOf, type Job, kindOf, namesOfNets, UniqueNames } from "./flat.js";
+import { inputsOf, type Job, kindOf, namesOfNets, spoilingGates, UniqueNames } from "./flat.js";
 
 const UNIT = 1000;
 /** Logic inside an expression that has more products than this gets a net of its own. */
@@ -41,8 +41,10 @@ class RuleWriter {
   /** The nets to write rules for. It grows, as guards turn out to need nameless nets. */
   private readonly wanted = new Set<number>();
   private readonly lines: string[] = [];
+  private readonly spoils: (gate: number) => boolean;
 
   constructor(private readonly job: Job) {
+    this.spoils = spoilingGates(job.netlist);
     this.guards = new Guards(job.netlist);
     this.paths = namesOfNets(job.netlist);
     this.names = this.paths.map((paths) => paths.map((path) => this.quoted(path)));
@@ -149,7 +151,9 @@ class RuleWriter {
     // A guard cannot be constant, so a constant net holds itself.
     const text = guard[0].length === 0 ? `${target} | ~${target}` : printCover(guard, (net) => this.nameOf(net));
     if (guard[0].length === 0) this.job.losses.add(gate, "constant net", "set it at the start, or it stays unknown");
-    this.lines.push(`${channel.glitch ? "" : "unstab "}after ${after} ${text} -> ${target}${level ? "+" : "-"}`);
+    this.lines.push(
+      `${this.spoils(gate) || isInstant(channel) ? "" : "unstab "}after ${after} ${text} -> ${target}${level ? "+" : "-"}`,
+    );
   }
 
   private noteLosses(gate: number, channel: Channel): void {

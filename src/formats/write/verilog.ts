@@ -1,7 +1,7 @@
 import { type Channel, isInstant } from "../../cells/channel.js";
 import { isClean, type Level, META, not } from "../../cells/level.js";
 import { type Arc, type Cell, cellOf, GateKind, holdsStateOnNet, NO_INIT } from "../../netlist/netlist.js";
-import { inputsOf, type Job, kindOf, namesOfNets } from "./flat.js";
+import { inputsOf, type Job, kindOf, namesOfNets, spoilingGates } from "./flat.js";
 import { printLevel, type Template, tableExpression, thresholdExpression } from "./verilog-logic.js";
 import { MODELS, type ModelName } from "./verilog-models.js";
 import { Identifiers } from "./verilog-names.js";
@@ -34,7 +34,11 @@ class VerilogWriter {
   private readonly body: string[] = [];
   private readonly starts: string[] = [];
 
-  constructor(private readonly job: Job) {}
+  private readonly spoils: (gate: number) => boolean;
+
+  constructor(private readonly job: Job) {
+    this.spoils = spoilingGates(job.netlist);
+  }
 
   write(): string {
     const { netlist } = this.job;
@@ -144,7 +148,8 @@ class VerilogWriter {
     if (arcs ? arcs.some((arc) => isBounded(arc.channel)) : isBounded(channel))
       losses.add(gate, "bounded delay", "written as min:typ:max, which is chosen once and not drawn for each event");
     if (channel.kind === "involution") losses.add(gate, "involution channel", "written as inertial");
-    const common = { START: printLevel(netlist.start[gate]), HAZARD: channel.glitch ? 1 : undefined };
+    if (channel.glitch === META) losses.add(gate, "net", "'m is written as x");
+    const common = { START: printLevel(netlist.start[gate]), HAZARD: this.spoils(gate) ? 1 : undefined };
     const delays = { RISE: delayTo(channel, 1), FALL: delayTo(channel, 0), ...common };
     const connections = [this.names[gate], value];
     if (arcs) this.paths(gate, arcs, common, connections);
@@ -175,8 +180,7 @@ class VerilogWriter {
       return [...isOpen(arc), ...rivals.map((rival) => `!(${isOpen(rival).join(" && ")})`)].join(" && ") || "1'b1";
     };
     const each = (print: (arc: Arc) => string): string => `{${arcs.map(print).join(", ")}}`;
-    const delays = (level: Level): string =>
-      each((arc) => delayTo(arc.channel, Number(arc.rising ?? level), true));
+    const delays = (level: Level): string => each((arc) => delayTo(arc.channel, Number(arc.rising ?? level), true));
     const parameters = {
       N: arcs.length,
       RISES: delays(1),
@@ -203,7 +207,9 @@ class VerilogWriter {
     if (spec.type === "mutex") {
       losses.add(gate, "arbiter", "a tie goes to request 0, not to chance");
       const channel = netlist.channels[netlist.gates.channel[gate]];
-      const shown = outputs.map((net) => (channel.kind === "transport" ? "1'b1" : `${inverted ? "~" : ""}${this.names[net]}`));
+      const shown = outputs.map((net) =>
+        channel.kind === "transport" ? "1'b1" : `${inverted ? "~" : ""}${this.names[net]}`,
+      );
       this.instance("mutex", gate, { RELEASE: delayTo(channel, Number(inverted)) }, [...connections, ...shown]);
     } else {
       const level = netlist.start[gate];
