@@ -87,7 +87,7 @@ test.each([
   ["v", "process { y <= 1; }", 2],
   ["v", "y = a; inject stuck(y, 0);", 1],
   ["prs", "y = a & b & c after transport(1.5ps);", 2],
-  ["prs", "y = a & b & c after paths(path(a, 1ps), 2ps);", 1],
+  ["prs", "y = a & b & c after paths(path(a, 1ps), 3ps);", 1],
   ["json", "y = a; always !y;", 1],
 ])("as .%s, `%s` has %i kinds of loss", (extension, items, kinds) => {
   expect(gate(items, extension).diagnostics.filter(({ code }) => code === "ignored")).toHaveLength(kinds as number);

@@ -69,7 +69,7 @@ class VerilogFile implements Surroundings {
 
   private parse(source: SourceFile, place?: Span): Generator<Definition> {
     const { context } = this;
-    const macros = macrosByRun.get(context.problems) ?? new Map<string, Macro>();
+    const macros = macrosByRun.get(context.problems) ?? new Map<string, Macro>([["__ANET__", { body: "1" }]]);
     macrosByRun.set(context.problems, macros);
     const include = (path: string, from: SourceFile): SourceFile =>
       context.include(isAbsolute(path) ? path : relative(dirname(context.source.path), join(dirname(from.path), path)));

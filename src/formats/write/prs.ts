@@ -3,6 +3,7 @@ import { isClean, type Level } from "../../cells/level.js";
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { groupDigits } from "../../diagnostics/wording.js";
 import { cellOf, GateKind, gateSpan, holdsState, isCombinational, NO_INIT } from "../../netlist/netlist.js";
+import { type Exclusions, findExclusions } from "./arbitration.js";
 import { type Cover, Guards, type Product, printCover } from "./cover.js";
 import { inputsOf, type Job, kindOf, namesOfNets, spoilingGates, UniqueNames } from "./flat.js";
 
@@ -41,17 +42,20 @@ class RuleWriter {
   /** The nets to write rules for. It grows, as guards turn out to need nameless nets. */
   private readonly wanted = new Set<number>();
   private readonly lines: string[] = [];
+  private readonly exclusions: Exclusions;
   private readonly spoils: (gate: number) => boolean;
 
   constructor(private readonly job: Job) {
     this.spoils = spoilingGates(job.netlist);
     this.guards = new Guards(job.netlist);
     this.paths = namesOfNets(job.netlist);
+    this.exclusions = findExclusions(job.netlist, this.paths);
     this.names = this.paths.map((paths) => paths.map((path) => this.quoted(path)));
   }
 
   write(): string {
-    for (const [net, paths] of this.paths.entries()) if (paths.length > 0) this.wanted.add(net);
+    for (const [net, paths] of this.paths.entries())
+      if (paths.length > 0 && !this.exclusions.made.has(net)) this.wanted.add(net);
     for (const net of this.wanted) {
       try {
         this.gate(net);
@@ -60,8 +64,13 @@ class RuleWriter {
         throw thrown;
       }
     }
+    for (const { rising, nets } of this.exclusions.pairs) this.exclude(rising, nets);
     const aliases = this.names.flatMap(([first, ...others]) => others.map((other) => `= ${first} ${other}`));
     return [...aliases, ...this.lines, ""].join("\n");
+  }
+
+  private exclude(rising: boolean, nets: readonly number[]): void {
+    this.lines.push(`mk_excl${rising ? "hi" : "lo"}(${nets.map((net) => this.nameOf(net)).join(", ")})`);
   }
 
   private quoted(wish: string): string {
@@ -77,6 +86,8 @@ class RuleWriter {
   /** When a net has a level, over nets that are written. */
   private shows(net: number, level: Level): Cover {
     const { gates, channels } = this.job.netlist;
+    // A rule no longer waits for its turn, as the directive sees to that.
+    if (this.exclusions.made.has(net)) return level === 1 ? ALWAYS : [];
     const itself = [[2 * net + level]];
     if (this.paths[net].length > 0 || !isCombinational(gates.kind[net]) || !isInstant(channels[gates.channel[net]]))
       return itself;
@@ -85,18 +96,13 @@ class RuleWriter {
     return cover.length > MOST_INLINED ? itself : cover;
   }
 
-  private allOf(covers: readonly Cover[], nets: readonly number[], levels: readonly Level[]): Cover {
-    const size = covers.reduce((product, cover) => product * cover.length, 1);
-    return size > MOST_INLINED ? [nets.map((net, at) => 2 * net + levels[at])] : covers.reduce(both, ALWAYS);
-  }
-
   /** The product of these literals, expanded unless that would make it large. */
   private product(nets: readonly number[], levels: readonly Level[]): Cover {
-    return this.allOf(
-      nets.map((net, at) => this.shows(net, levels[at])),
-      nets,
-      levels,
-    );
+    const covers = nets.map((net, at) => this.shows(net, levels[at]));
+    const isLarge = covers.reduce((size, cover) => size * cover.length, 1) > MOST_INLINED;
+    return covers
+      .map((cover, at) => (isLarge && cover.length > 1 ? [[2 * nets[at] + levels[at]]] : cover))
+      .reduce(both, ALWAYS);
   }
 
   private threshold(gate: number, inputs: readonly number[], level: Level): Cover {
@@ -199,8 +205,7 @@ class RuleWriter {
       this.rule(gate, this.shows(netlist.signals.net[guard as number], 1), Number(rising), own);
     if (!arcs) for (const level of [1, 0]) this.rule(gate, this.pulls(gate, level), level, channel);
     if (kind !== "mutex" || netlist.gates.kind[gate] !== GateKind.Cell) return;
-    const directive = cellOf(netlist, gate)?.inverted ? "mk_excllo" : "mk_exclhi";
-    this.lines.push(`${directive}(${this.nameOf(gate)}, ${this.nameOf(gate + 1)})`);
+    this.exclude(!cellOf(netlist, gate)?.inverted, [gate, gate + 1]);
   }
 }
 
