@@ -1,6 +1,6 @@
 import { isClean, type Level, not, UNKNOWN } from "../cells/level.js";
 import { INTERFERING } from "../cells/primitive.js";
-import { isArbitrationNet } from "../formats/prs/exclusion.js";
+import { isArbitrationNet, requesterOf } from "../formats/prs/exclusion.js";
 import { TIME_UNIT } from "../formats/prs/parse.js";
 import { isZeroDelayLogic } from "../kernel/circuit.js";
 import type { Kernel, Tracer } from "../kernel/kernel.js";
@@ -78,10 +78,20 @@ export class Narrator implements Tracer {
       if (this.interest.watched.has(net)) lines.push(this.watchLine(time, entry, cause));
       // The recovery from an unknown level has the same cause as that level.
       if (isClean(entry & LEVEL_MASK)) causes[net] = NO_CAUSE;
-      for (const reader of this.readers[net]) stirred.set(reader, names[net] === undefined ? cause : entry);
+      for (const reader of this.readers[net]) {
+        if (stirred.has(reader) && this.isRivalry(net, reader)) continue;
+        stirred.set(reader, names[net] === undefined ? cause : entry);
+      }
     }
     for (const [net, cause] of stirred) this.inspect(net, cause, time);
     for (const line of lines) this.print(line);
+  }
+
+  /** In an arbitration, a net's own request is a better cause than what its rivals do. */
+  private isRivalry(net: number, reader: number): boolean {
+    const { names, kernel } = this;
+    if (names[net] !== undefined || names[reader] !== undefined) return false;
+    return requesterOf(netName(kernel.netlist, net)) !== requesterOf(netName(kernel.netlist, reader));
   }
 
   private watchLine(time: number, entry: number, cause: number): string {

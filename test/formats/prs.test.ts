@@ -62,6 +62,13 @@ test("three exclusive nets rise one at a time, each a delay after the last has f
   ]);
 });
 
+test("exclusive nets are served in the order of their requests", () => {
+  const rules = `${buffer("a", "x")}${buffer("b", "y")}${buffer("c", "z")}mk_exclhi(x, y, z)`;
+  const script = `vector r a b c; vector g x y z; vset r 0; cycle
+    set b 1; cycle; set c 1; cycle; set a 1; cycle; vget g; set b 0; cycle; vget g; set c 0; cycle; vget g`;
+  expect(play(rules, script).lines).toEqual(["g [010] 2", "g [001] 1", "g [100] 4"]);
+});
+
 test("in an arbiter the earlier request wins, with no instability", () => {
   const rules = "a & v -> u-\n~a | ~v -> u+\nb & u -> v-\n~b | ~u -> v+\nmk_excllo(u, v)";
   const script = "set a 0; set b 0; cycle; watch u; watch v; set b 1; advance 1; set a 1; cycle; set b 0; cycle";

@@ -3,16 +3,22 @@ import type * as ast from "../../dsl/ast.js";
 import * as build from "../build.js";
 import type { Exclusion, ProductionRule } from "./parse.js";
 
-// An exclusive net switches only while it has the *turn*. It is *ready* for that while one of its rules is on and no
-// rival has the turn or has switched. Both nets have zero delay, so the rules keep their own timing.
+// An exclusive net switches only while it has the *turn*. It *wants* that while one of its rules is on, and is *ready*
+// if also no rival has the turn or has switched. Of the ready nets, the one that has waited longest gets the turn; for
+// each pair a net remembers which is *ahead*. All these have zero delay, so the rules keep their own timing.
 
-const ARBITRATION_NET = /#(ready|turn)[+-]$/;
+const ARBITRATION_NET = /#(wants|ready|turn|ahead\d+)[+-]$/;
 /** Every member of a group reads every other. */
 const MOST_RIVALS = 1_000_000;
 
 /** Whether the reader made this net, so that the file does not know it. */
 export function isArbitrationNet(name: string): boolean {
   return ARBITRATION_NET.test(name);
+}
+
+/** The exclusive net whose request an arbitration net passes on, if it does. */
+export function requesterOf(name: string): string | undefined {
+  return /^(.*)#(?:wants|ready|turn)[+-]$/.exec(name)?.[1];
 }
 
 export interface Arbitration {
@@ -50,18 +56,28 @@ export function arbitrate(
     const helper = (of: string, role: string): ast.Name =>
       build.name(`${of}#${role}${group.rising ? "+" : "-"}`, group);
     const not = (operand: ast.Expression): ast.Expression => build.unary("!", operand);
-    const [ready, turn] = [helper(net, "ready"), helper(net, "turn")];
+    const [wants, ready, turn] = ["wants", "ready", "turn"].map((role) => helper(net, role));
     const guards = rulesOf(net).map(({ guard }) => guard);
-    const wants = build.chain("|", guards, group);
-    const isFree = [wants];
+    const isFree: ast.Expression[] = [wants];
     const isFirst: ast.Expression[] = [ready];
     for (const rival of rivals) {
       isFree.push(group.rising ? not(build.name(rival, group)) : build.name(rival, group));
       const contender = contenders.get(rival);
-      if (contender) isFree.push(not(helper(rival, "turn")));
-      if (contender && contender.order < order) isFirst.push(not(helper(rival, "ready")));
+      if (!contender) continue;
+      const winsTies = order < contender.order;
+      const ahead = winsTies ? helper(net, `ahead${contender.order}`) : helper(rival, `ahead${order}`);
+      isFree.push(not(helper(rival, "turn")));
+      isFirst.push(build.binary("|", not(helper(rival, "ready")), winsTies ? ahead : not(ahead), group));
+      if (!winsTies) continue;
+      const rivalWants = helper(rival, "wants");
+      items.push(
+        build.wire(ahead.name, group),
+        build.rule(not(rivalWants), ahead, true, group, { init: build.level(1, group) }),
+        build.rule(build.binary("&", rivalWants, not(wants), group), ahead, false, group),
+      );
     }
     items.push(
+      build.wire(wants.name, group, { value: build.chain("|", guards, group) }),
       build.wire(ready.name, group, { value: build.chain("&", isFree, group) }),
       build.wire(turn.name, group),
       build.rule(build.chain("&", isFirst, group), turn, true, group, { init: build.level(0, group) }),
