@@ -132,7 +132,7 @@ export class Delays {
     // With nothing in flight, and no spacing that could hold an event back, a wire is as plain as an inertial gate.
     const isWire = channel.kind === "transport" && kind === GateKind.Logic && channel.spacing <= leastDelay(channel);
     const isGate = channel.kind === "inertial" && (kind === GateKind.Logic || holdsStateOnNet(kind));
-    const isPlain = (isWire || isGate) && (arcs.size === 0 || !arcs.has(row));
+    const isPlain = !this.timing && (isWire || isGate) && (arcs.size === 0 || !arcs.has(row));
     for (let level = 0; level < 2; level++) {
       const min = minDelayTo(channel, level);
       const max = maxDelayTo(channel, level);
