@@ -50,6 +50,7 @@ export function mergeGates(scope: Scope, isNeeded: (net: Net) => boolean): void 
     const driver = inner(net);
     if (!driver?.value || driver.value.kind === "call" || net.starts) continue;
     if (netsIn(driver.value).length > MOST_MENTIONS || readers(net).includes(driver)) continue;
+    if (readers(net).some((reader) => logicOf(reader).flatMap((bit) => netsIn(bit)).length > MOST_MENTIONS)) continue;
     substitute(net, driver.value);
     remove(net, driver);
   }

@@ -50,6 +50,7 @@ export class Evaluator {
   constructor(
     private readonly scope: Scope,
     private readonly timescale: Timescale,
+    private readonly ignore: (what: string, span: Span) => void,
   ) {}
 
   /** At its own width, or as if assigned to `width` bits. */
@@ -251,7 +252,8 @@ export class Evaluator {
 
   private compare(operator: string, a: readonly Bit[], b: readonly Bit[], isSigned: boolean, span: Span): Bit {
     if (operator.length === 3 && [...a, ...b].some((bit) => bit.kind === "literal" && levelOf(bit) === undefined)) {
-      throw new Problem("unsupported", "a gate cannot test for x or z", span);
+      this.ignore("test for x or z, which never finds one", span);
+      return constant(operator === "!==", span);
     }
     if (/^[=!]/.test(operator))
       return invertIf(

@@ -1,5 +1,6 @@
 import { UNKNOWN } from "../../cells/level.js";
 import { Problem } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
 import { didYouMean, plural } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import * as build from "../build.js";
@@ -23,9 +24,9 @@ export interface Surroundings {
   definitionOf(module: ast.Module): Definition | undefined;
   /** Adds a variant of a cell to the design, unless it has one of that name. */
   adopt(module: ast.Module): ast.Module;
-  ignore(what: string, span: ast.Name | Pick<ast.Name, "start" | "end">): void;
+  ignore(what: string, span: Span): void;
   /** Reports what `action` throws. */
-  attempt(span: Pick<ast.Name, "start" | "end">, action: () => void): void;
+  attempt(span: Span, action: () => void): void;
   warn(problem: Problem): void;
 }
 

@@ -24,7 +24,7 @@ export class ModuleTranslator {
     private readonly definition: Definition,
     private readonly design: Surroundings,
   ) {
-    this.evaluator = new Evaluator(this.scope, definition.timescale);
+    this.evaluator = new Evaluator(this.scope, definition.timescale, (what, span) => design.ignore(what, span));
     this.delaysAreStated =
       definition.starts.length > 0 && definition.items.some((item) => item.kind === "assign" && item.delays);
   }
