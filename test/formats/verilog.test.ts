@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { elaborate, load } from "../../src/index.js";
+import { contentsOf, elaborate, load } from "../../src/index.js";
 import { diagnosticsOf, PS } from "../support.js";
 import { runBench } from "./verilog-support.js";
 
@@ -136,6 +136,11 @@ const bodyOf = (text: string) =>
 test.each([
   ["C", m("assign y = a & b | y & (a | b);")],
   ["C", C_ELEMENT + m("ce (y, a, b);")],
+  [
+    "latch",
+    `primitive p (output reg q, input d, g); table * 0 : ? : -; ? f : ? : -; (?0) 1 : ? : 0; (?1) 1 : ? : 1;
+    0 r : ? : 0; 1 r : ? : 1; endtable endprimitive ${m("p (y, a, b);")}`,
+  ],
   ["latch", m("assign y = a ? b : y;")],
   ["dff", `\`celldefine\n${FLIP_FLOP}${m("reg n; not (r, c); ff (s, a, b, r, n); buf (y, s);")}`],
 ])("a %s is one gate", (cell, text) => {
@@ -182,10 +187,12 @@ test("mutated files give a netlist or a located diagnostic", { timeout: 60_000 }
     seed = (seed * 48271) % 2147483647;
     return seed % tokens.length;
   };
-  for (let round = 0; round < 400; round++) {
+  for (let round = 0; round < 300; round++) {
     const text = tokens.with(draw(), round % 3 ? tokens[draw()] : "").join("");
-    for (const { location } of diagnosticsOf(() => elaborate(load("top.v", text), { top: "m" }))) {
-      expect(location !== undefined || !/^\s*module m /m.test(text), text).toBe(true);
-    }
+    const problems = diagnosticsOf(() => {
+      const design = load("top.v", text);
+      for (const top of contentsOf(design).modules) elaborate(design, { top });
+    });
+    for (const { location } of problems) expect(location, text).toBeDefined();
   }
 });

@@ -158,7 +158,7 @@ export abstract class ExpressionParser {
     const base = this.name();
     if (/^\$(signed|unsigned|clog2)$/.test(base.name))
       return this.operation(base.name, [this.nested(() => this.primary())], start);
-    if (this.at(".")) throw this.behavioural("a hierarchical name", base);
+    if (this.accept(".")) throw this.behavioural(`the hierarchical name \`${base.name}.${this.name().name}\``, base);
     if (!this.accept("[")) return base;
     const left = this.expression();
     const mode = this.at(":") || this.at("+:") || this.at("-:") ? this.take() : undefined;

@@ -83,6 +83,17 @@ export function tableDriver(rows: readonly Row[], use: Use): Driver {
     use.ignore("unknown result in a sequential primitive's table", rows[0]);
   const forces = (level: number) => (row: number) =>
     known(row, level ^ 1) ? Number(byLevels[level ^ 1][row] === level) : undefined;
+  const outcomes = (row: number, state: number): number[] => [
+    ...new Set(pins.flatMap((pin) => after(pin, row, state) ?? [])),
+  ];
+  // Latches are often written with edges, though it does not matter which input came last.
+  const isLevelSensitive =
+    inputs.length > 1 &&
+    all.every((row) => {
+      const [low, high] = [outcomes(row, 0), outcomes(row, 1)];
+      return low.length < 2 && high.length < 2 && !(low[0] === 1 && high[0] === 0);
+    });
+  if (isLevelSensitive) for (const state of [0, 1]) byLevels[state] = all.map((row) => outcomes(row, state)[0]);
   const clocks = pins.flatMap((pin) =>
     [1, 0].flatMap((level) => {
       const flips = (row: number, state: number): boolean =>
