@@ -191,7 +191,7 @@ test("mutated files give a netlist or a located diagnostic", { timeout: 60_000 }
     const text = tokens.with(draw(), round % 3 ? tokens[draw()] : "").join("");
     const problems = diagnosticsOf(() => {
       const design = load("top.v", text);
-      for (const top of contentsOf(design).modules) elaborate(design, { top });
+      for (const { name } of contentsOf(design).modules) elaborate(design, { top: name });
     });
     for (const { location } of problems) expect(location, text).toBeDefined();
   }
