@@ -1,3 +1,4 @@
+import { Problem } from "../diagnostics/diagnostic.js";
 import { formatValue, isQuantity, type Value } from "../values/value.js";
 import type * as ast from "./ast.js";
 import { BITWISE_LEVELS, COMPARISON_LEVEL, PRECEDENCE } from "./precedence.js";
@@ -152,13 +153,27 @@ function printItem(item: ast.Item): string[] {
       );
     case "instance":
       return filled(`${printName(item.name.name)}: ${printReference(item.module)}(`, printArguments(item), ");");
+    case "for":
+      return [`${printIteration(item.iteration)} {`, ...printBody(item.body), "}"];
+    case "if": {
+      const otherwise = item.otherwise.length > 0 ? ["} else {", ...printBody(item.otherwise)] : [];
+      return [`if ${printExpression(item.condition)} {`, ...printBody(item.body), ...otherwise, "}"];
+    }
+    case "require":
+    case "always":
+      return [
+        `${item.kind} ${printExpression(item.condition)}${item.label ? `, ${printExpression(item.label)}` : ""};`,
+      ];
+    case "inject":
+      return [`inject ${printExpression(item.fault)};`];
     case "const":
-      return [`const ${printName(item.name.name)} = ${printExpression(item.value)};`];
+    case "var":
+      return [`${item.kind} ${printName(item.name.name)} = ${printExpression(item.value)};`];
     case "allow":
     case "forbid":
       return [`${item.kind} ${item.observation.name}${item.target ? ` in ${printExpression(item.target)}` : ""};`];
     default:
-      throw new Error(`no reader makes an item of the kind ${item.kind}`);
+      throw new Problem("unsupported", "a cell with a process cannot be copied into .anet output", item);
   }
 }
 

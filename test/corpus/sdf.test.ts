@@ -3,29 +3,7 @@ import { expect, test } from "vitest";
 import { elaborate, load, simulate } from "../../src/index.js";
 import { NS, PS } from "../support.js";
 import { corpusPath } from "./corpus.js";
-
-const POWER = "VGND, VNB, VPB, VPWR";
-const sky = (name: string, ports: string, body: string) =>
-  `module sky130_fd_sc_hd__${name} (in ${POWER}, ${ports}) { ${body} }`;
-const CELLS = `
-module BUF_X1 (in A, out Z) { Z = A; }
-module BUF_X2 (in A, out Z) { Z = A; }
-module INV_X1 (in A, out ZN) { ZN = !A; }
-module AND2_X1 (in A1, A2, out ZN) { ZN = A1 & A2; }
-module OR2_X1 (in A1, A2, out ZN) { ZN = A1 | A2; }
-module NAND2_X1 (in A1, A2, out ZN) { ZN = !(A1 & A2); }
-module NOR2_X1 (in A1, A2, out ZN) { ZN = !(A1 | A2); }
-module OAI21_X1 (in A, B1, B2, out ZN) { ZN = !(A & (B1 | B2)); }
-module MUX2_X1 (in A, B, S, out Z) { Z = S ? B : A; }
-module DFF_X1 (in D, CK, out Q, QN) { Q = dff(D, CK); QN = !Q; }
-${sky("conb_1", "out HI, LO", "HI = 1; LO = 0;")}
-${sky("inv_2", "A, out Y", "Y = !A;")}
-${sky("inv_8", "A, out Y", "Y = !A;")}
-${sky("nand2_2", "A, B, out Y", "Y = !(A & B);")}
-${sky("nor2_2", "A, B, out Y", "Y = !(A | B);")}
-${sky("mux2_2", "A0, A1, S, out X", "X = S ? A1 : A0;")}
-${sky("dfbbp_1", "D, CLK, RESET_B, SET_B, out Q, Q_N", "Q = dff(D, CLK, reset = !RESET_B, set = !SET_B); Q_N = !Q;")}
-`;
+import { CELLS } from "./foundry-cells.js";
 
 function designOf(netlist: string, sdf: string, bench: string) {
   const text = `import ${JSON.stringify(corpusPath(`sdf/${netlist}`))}; test "t" { ${bench} }`;

@@ -58,6 +58,7 @@ test("a module, printed and parsed, is the same tree, in lines that fit", () => 
   const nets = Array.from({ length: 60 }, (_, at) => `net${at}`);
   const source = `module M #(W = 2) (in a[W], out y init 1) {
     wire ${nets}; wire q = C(a) after 1ps init 0; const D = 2ps; allow hazard in q;
+    for i in 0..W { if i > 0 { always !q, "low"; } else { require W > 1; } } var n = 0; inject stuck(q, 0);
     y = a[0] after paths(${nets.map((net) => `path(${net}, D)`)}) init 0;
     rule a[0] & !q -> net0+ after D; sub: N#(W = 1)(${nets});
   }`;

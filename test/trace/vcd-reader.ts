@@ -59,8 +59,9 @@ export function readVcd(text: string) {
   }
   if (isDumping || !text.endsWith("\n")) throw new Error("the file is cut short");
 
+  const byPath = new Map(variables.toReversed().map((each) => [each.path, each]));
   const variable = (path: string) => {
-    const found = variables.find((each) => each.path === path);
+    const found = byPath.get(path);
     if (!found) throw new Error(`no variable ${path} among ${variables.map((each) => each.path).join(" ")}`);
     return found;
   };

@@ -1,3 +1,4 @@
+import { Problem } from "../../diagnostics/diagnostic.js";
 import type * as ast from "../../dsl/ast.js";
 import { printModule, printString } from "../../dsl/printer.js";
 import { instancesIn } from "../../dsl/walk.js";
@@ -23,15 +24,21 @@ export function writeAnet(root: Unit, top: string | undefined, importPath: (libr
   const visible = visibleModules(root);
   const own = root.tree.declarations.filter((node) => node.kind === "module");
   const wanted = new Set(top === undefined ? own : [visible.get(top) as ast.Module]);
+  // SDF puts copies of .anet cells among the netlist's own modules.
+  const ownModules = new Set(own);
+  const isPrinted = (module: ast.Module): boolean => module.isForeign === true || ownModules.has(module);
   for (const module of wanted) {
-    for (const instance of module.isForeign ? instancesIn(module.body) : []) {
+    for (const instance of instancesIn(module.body)) {
       const used = visible.get(instance.module.name.name);
+      if (used && isPrinted(used) && !isPrinted(module)) {
+        const message = `\`${module.name.name}\` stays in its .anet library, where it could not find \`${used.name.name}\``;
+        throw new Problem("unsupported", message, instance);
+      }
       if (used) wanted.add(used);
     }
   }
   const libraries = root.imports.flatMap(({ imports }) => imports);
-  const needed = [...wanted].some(({ isForeign }) => !isForeign) ? libraries : [];
-  const imports = needed.map(({ tree }) => `import ${printString(importPath(tree.source.path))};\n`).join("");
-  const modules = [...wanted].filter(({ isForeign }) => isForeign).map(printModule);
+  const imports = libraries.map(({ tree }) => `import ${printString(importPath(tree.source.path))};\n`).join("");
+  const modules = [...wanted].filter(isPrinted).map(printModule);
   return [...(imports ? [imports] : []), ...modules].join("\n");
 }
