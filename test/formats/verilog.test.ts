@@ -196,3 +196,7 @@ test("mutated files give a netlist or a located diagnostic", { timeout: 60_000 }
     for (const { location } of problems) expect(location, text).toBeDefined();
   }
 });
+
+test("a file without a module is refused", () => {
+  expect(diagnosticsOf(() => load("top.v", "// nothing"))).toMatchObject([{ code: "syntax", location: { line: 1 } }]);
+});

@@ -232,6 +232,10 @@ class VerilogFile implements Surroundings {
 export const readVerilog: NetlistReader = (context) => {
   const file = new VerilogFile(context, false);
   const definitions = [...file.definitions.values()].filter(({ name }) => file.own(name.name));
+  if (file.definitions.size === 0 && context.problems.errorCount === 0) {
+    const { base } = context.source;
+    context.problems.add(new Problem("syntax", "this file has no module", { start: base, end: base }));
+  }
   const hasNetlist = definitions.some(({ problem, table }) => !problem && !table);
   for (const definition of definitions) {
     const { name, problem, table } = definition;
