@@ -84,6 +84,7 @@ test.each([
   ["v", "y = a after [1ps, 2ps]; wire z = b after [1ps, 3ps];", 1],
   ["v", "y = dff(a, b) after involution(9ps, 9ps) init 0;", 2],
   ["v", "y = clock(1ns, jitter = 1ps);", 1],
+  ["v", "y = a | y & b init 0;", 1],
   ["v", "process { y <= 1; }", 2],
   ["v", "y = a; inject stuck(y, 0);", 1],
   ["prs", "y = a & b & c after transport(1.5ps);", 2],

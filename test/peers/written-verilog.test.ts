@@ -35,6 +35,8 @@ function randomDesign(seed: number) {
     (y) => `${y} = ${n()} ^ (${n()} & g${below(GATES)}) after ${simple()}${init()};`,
     (y) => `${y} = atleast(4, ${many(7)}, weights = [2, 1, 1, 1, 1, 1, 1])${after()};`,
     (y) => cell(y, `C(${many(2)}${pick(["", `, plus = ${n()}`])}${controls()})`),
+    // The inputs of a zero-delay loop change one at a time, or they would race.
+    (y) => `${y} = delay(i0, 3fs) & i1 | ${y} & !delay(i3, 5fs)${init()};`,
     (y) => cell(y, `th(2, ${many(3)})`),
     (y) => cell(y, `latch(${n()}, ${n()}${controls()}, window = 0ps)`),
     (y) =>

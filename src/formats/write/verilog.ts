@@ -1,6 +1,15 @@
 import { type Channel, isInstant } from "../../cells/channel.js";
 import { isClean, type Level, META, not } from "../../cells/level.js";
-import { type Arc, type Cell, cellOf, GateKind, holdsStateOnNet, NO_INIT } from "../../netlist/netlist.js";
+import { orderGates } from "../../netlist/graph.js";
+import {
+  type Arc,
+  type Cell,
+  cellOf,
+  GateKind,
+  holdsStateOnNet,
+  isCombinational,
+  NO_INIT,
+} from "../../netlist/netlist.js";
 import { inputsOf, type Job, kindOf, namesOfNets, spoilingGates } from "./flat.js";
 import { printLevel, type Template, tableExpression, thresholdExpression } from "./verilog-logic.js";
 import { MODELS, type ModelName } from "./verilog-models.js";
@@ -45,6 +54,7 @@ class VerilogWriter {
     const top = this.modules.take(netlist.name);
     this.nameNets();
     for (let gate = 0; gate < netlist.gates.count; gate++) this.gate(gate);
+    this.noteLoops();
     const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
     return [
       "// Written by anet. Delays are femtoseconds. Drive the inputs from time 0, and change them with <=.",
@@ -59,6 +69,15 @@ class VerilogWriter {
       ...[...this.models].map(([model, name]) => `\nmodule ${name} ${MODELS[model]}\nendmodule`),
       "",
     ].join("\n");
+  }
+
+  private noteLoops(): void {
+    const { netlist, losses } = this.job;
+    const { gates, channels } = netlist;
+    const isAssign = (gate: number): boolean =>
+      isCombinational(gates.kind[gate]) && isInstant(channels[gates.channel[gate]]);
+    const { order, loops } = orderGates(netlist, isAssign);
+    for (const { from } of loops) losses.add(order[from], "zero-delay loop", "inputs that change together can race");
   }
 
   private wire(wish: string): string {
