@@ -57,6 +57,12 @@ test("a mutex stays exclusive as rules, and as rules written from those", () => 
   for (const text of [once, twice]) expect(edgesOf("M.prs", text, ["a", "b"], ["x", "y"])).toEqual(edges);
 });
 
+test("exclusion directives are written back", () => {
+  const rules = "a & b -> x+\n~a -> x-\nb -> y+\n~b -> y-\nmk_exclhi(x, y)\nmk_excllo(x, c)\n";
+  const lines = convert(load("M.prs", rules), "out.prs").text.trim().split("\n");
+  expect(lines.map((line) => line.replace(/"|after 10 /g, "")).sort()).toEqual(rules.trim().split("\n").sort());
+});
+
 test("simple Verilog reads back", () => {
   const source =
     "module M (in a, b, c, out x, y) { wire n = a ^ b; x = !(n & c) after risefall(7ps, 9ps); y = x | a after 5ps; }";

@@ -3,6 +3,7 @@ import { isClean, type Level } from "../../cells/level.js";
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { groupDigits } from "../../diagnostics/wording.js";
 import { cellOf, GateKind, gateSpan, holdsState, isCombinational, NO_INIT } from "../../netlist/netlist.js";
+import { isArbitrationNet } from "../prs/exclusion.js";
 import { type Exclusions, findExclusions } from "./arbitration.js";
 import { type Cover, Guards, type Product, printCover } from "./cover.js";
 import { inputsOf, type Job, kindOf, namesOfNets, spoilingGates, UniqueNames } from "./flat.js";
@@ -50,7 +51,9 @@ class RuleWriter {
     this.guards = new Guards(job.netlist);
     this.paths = namesOfNets(job.netlist);
     this.exclusions = findExclusions(job.netlist, this.paths);
-    this.names = this.paths.map((paths) => paths.map((path) => this.quoted(path)));
+    this.names = this.paths.map((paths) =>
+      paths.filter((path) => !isArbitrationNet(path)).map((path) => this.quoted(path)),
+    );
   }
 
   write(): string {
