@@ -113,6 +113,12 @@ export class ScriptRunner {
 
   private armQueued(): void {
     const { now, kernel } = this.simulation;
+    const { kind } = this.netlist.gates;
+    const setsGate = this.queued.some(
+      (each) => each.op === "set" && each.writes.some(([net]) => kind[net] !== GateKind.Input),
+    );
+    // Time 0 evaluates every gate, which must not undo what is set.
+    if (setsGate && !kernel.state.hasStarted) kernel.run(0, 1);
     for (const command of this.queued.splice(0)) {
       if (command.op === "seu") {
         const { net, level, delay, width } = command;
@@ -169,7 +175,8 @@ export class ScriptRunner {
         const fits = (name: string): boolean =>
           filter.startsWith("^") ? name.startsWith(filter.slice(1)) : name.includes(filter);
         const isAtLevel = (net: number): boolean => levelLetter(levelOf(net)) === levelLetter(level);
-        print(names.filter((name, net) => name !== undefined && isAtLevel(net) && fits(name)).join(" "));
+        const listed = names.filter((name, net) => name !== undefined && isAtLevel(net) && fits(name));
+        print(listed.sort().join(" "));
         break;
       }
       case "random":
