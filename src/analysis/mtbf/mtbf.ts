@@ -1,0 +1,181 @@
+import { Problem, ProblemList, plainError } from "../../diagnostics/diagnostic.js";
+import { locate } from "../../diagnostics/source.js";
+import { listWords } from "../../diagnostics/wording.js";
+import { RECORD_SHIFT } from "../../kernel/layout.js";
+import type { Result } from "../../kernel/result.js";
+import { netName } from "../../netlist/names.js";
+import { gateSpan, type Netlist } from "../../netlist/netlist.js";
+import { runOf } from "../../netlist/program.js";
+import { type SimulateOptions, simulate } from "../../simulation.js";
+import { FEMTOSECONDS_PER_SECOND } from "../../values/value.js";
+import { type Crossing, findCrossings, findQualified, sampledNets } from "./crossings.js";
+import { Domains } from "./domains.js";
+import { chainLog10Mtbf, combinedLog10Mtbf, type StageTiming } from "./formula.js";
+import { Activity, GapProbe, PhaseProbe } from "./probes.js";
+import type { MtbfCrossing, MtbfReport } from "./report.js";
+import { FALLS, RISES, type Trigger, Wiring } from "./wiring.js";
+
+export interface MtbfOptions extends Omit<SimulateOptions, "watch"> {
+  /** Where to stop. A netlist with neither a `run` nor a stimulus needs it. */
+  readonly until?: number;
+}
+
+interface Trial {
+  readonly activity: Activity;
+  run(): Result;
+}
+
+function prepareTrial(netlist: Netlist, options: MtbfOptions): Trial {
+  const simulation = simulate(netlist, { ...options, watch: [] });
+  const until = options.until ?? netlist.stimulus?.endTime;
+  if (until === undefined && !runOf(netlist.program) && netlist.failedRequirements.length === 0)
+    throw plainError("usage", "this netlist does not say how long to run", "give `until`");
+  const { nets, tracers } = simulation.kernel;
+  const activity = new Activity(new Uint8Array(netlist.gates.count).map((_, net) => nets.level(net << RECORD_SHIFT)));
+  tracers.push(activity);
+  return { activity, run: () => simulation.run(until) };
+}
+
+/** Watches a stage's output on its way to every cell that takes it. The result gives the least slack, after the run. */
+function probeSlack(wiring: Wiring, domains: Domains, activity: Activity, stage: number): () => number | undefined {
+  const launch = wiring.triggerOf(stage);
+  const keyOf = ({ net, levels }: Trigger): string => `${net} ${levels}`;
+  const captures = new Map([[keyOf(launch), { trigger: launch, path: 0, blind: 0 }]]);
+  const delay = wiring.delayOf(stage);
+  for (const [reader, path] of wiring.endpoints(stage, (gate) => wiring.isLogic(gate))) {
+    const isLocal = wiring.isSampler(reader) && domains.of(reader) === domains.of(stage);
+    const trigger = isLocal ? wiring.triggerOf(reader) : launch;
+    const known = captures.get(keyOf(trigger)) ?? { trigger, path, blind: delay };
+    captures.set(keyOf(trigger), { ...known, path: Math.max(known.path, path) });
+  }
+  const probes = [...captures.values()].map(({ trigger, path, blind }) => ({
+    probe: new GapProbe(activity, launch, trigger, blind, Math.max(1, wiring.specOf(stage).tau)),
+    path,
+  }));
+  return () => {
+    const slacks = probes.flatMap(({ probe: { gap }, path }) => (gap === undefined ? [] : gap - delay - path));
+    return slacks.length > 0 ? slacks.reduce((least, slack) => Math.min(least, slack)) : undefined;
+  };
+}
+
+function warningsOf(netlist: Netlist, { stages, hasLogicInFront, fansOut }: Crossing, told: MtbfCrossing): Problem[] {
+  const span = gateSpan(netlist.gates, stages[0]);
+  const name = `\`${told.stages[0].net}\``;
+  const problems: Problem[] = [];
+  if (fansOut) {
+    const message = `${name} is the first stage of a synchroniser, but feeds more than the second`;
+    problems.push(new Problem("synchroniser-fan-out", message, span, "read the last stage instead"));
+  } else if (stages.length === 1) {
+    const from = listWords(
+      told.from.map((origin) => `\`${origin}\``),
+      "and",
+      4,
+    );
+    const message = `${name} samples a signal from ${from} on \`${told.clock}\`, with no synchroniser`;
+    problems.push(new Problem("no-synchroniser", message, span, 'put a `Synchroniser` from "std/sync" in front of it'));
+  }
+  if (hasLogicInFront && (fansOut || stages.length > 1)) {
+    const message = `${name} is the first stage of a synchroniser, but samples logic, which may glitch`;
+    problems.push(new Problem("synchroniser-logic", message, span, "store the signal in its own domain first"));
+  }
+  return problems;
+}
+
+function estimate(
+  { stages }: Pick<MtbfCrossing, "stages">,
+  clockRate?: number,
+  dataRate?: number,
+): Pick<MtbfCrossing, "log10Mtbf" | "unmeasured"> {
+  if (stages[0].window === 0 || stages.some(({ tau }) => tau === 0))
+    return { unmeasured: "an ideal cell has no window or tau" };
+  if (clockRate === undefined) return { unmeasured: "its clock had fewer than two sampling edges" };
+  if (dataRate === undefined) return { unmeasured: "its data never changed" };
+  if (stages.some(({ slack }) => slack === undefined)) return { unmeasured: "a later stage was not clocked" };
+  return { log10Mtbf: chainLog10Mtbf(stages as readonly StageTiming[], clockRate, dataRate) };
+}
+
+/** Finds the clock-domain crossings of a netlist, and estimates from a run how often each fails. */
+export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfReport {
+  // The same run is made twice: its counts tell what the clocks are, and only then is it known what to time.
+  const survey = prepareTrial(netlist, options);
+  const result = survey.run();
+  const { changes, wasMetastable } = survey.activity;
+  const wiring = new Wiring(netlist);
+  const domains = new Domains(wiring, changes);
+  const timing = prepareTrial(netlist, { ...options, print: undefined });
+  const name = (net: number): string => netName(netlist, net);
+
+  const phases = new Map<string, { origin: number; domain: number; probe: PhaseProbe }>();
+  const cellCounts = new Map<number, number>();
+  for (const sampler of wiring.samplers) {
+    const domain = domains.of(sampler);
+    cellCounts.set(domain, (cellCounts.get(domain) ?? 0) + 1);
+    for (const origin of sampledNets(wiring, domains, sampler).nets.flatMap((net) => domains.originsOf(net))) {
+      if (origin === domain || !domains.isExternal(origin) || phases.has(`${origin} ${domain}`)) continue;
+      const probe = new PhaseProbe(timing.activity, domain, { net: origin, levels: RISES | FALLS });
+      phases.set(`${origin} ${domain}`, { origin, domain, probe });
+    }
+  }
+  for (const [key, { origin }] of phases) {
+    // The samplers on a clock that comes from outside are a domain of their own, whatever its phase.
+    if (cellCounts.has(origin)) phases.delete(key);
+  }
+  // Dropping a crossing only joins its chain to another, so these are all the stages that there can be.
+  const candidates = findCrossings(wiring, domains, (origin, domain) => origin !== domain);
+  const slacks = new Map(
+    candidates.flatMap(({ stages }) => stages).map((at) => [at, probeSlack(wiring, domains, timing.activity, at)]),
+  );
+  if (candidates.length > 0) timing.run();
+
+  const isForeign = (origin: number, domain: number): boolean =>
+    origin !== domain && !phases.get(`${origin} ${domain}`)?.probe.keepsStep;
+  const found = findCrossings(wiring, domains, isForeign);
+  const qualified = findQualified(wiring, domains, found);
+  const kindOf = (crossing: Crossing): MtbfCrossing["kind"] => {
+    const { stages, origins, hasLogicInFront } = crossing;
+    if (!wasMetastable[stages[0]]) {
+      if (qualified.has(crossing)) return "qualified";
+      const isQuiet = origins.every((at) => domains.isExternal(at) && !cellCounts.has(at) && changes[at] < 2);
+      if (isQuiet && (stages.length === 1 || hasLogicInFront)) return "quiet";
+    }
+    return stages.length > 1 ? "synchronised" : "unsynchronised";
+  };
+  const rate = (count: number, least: number): number | undefined =>
+    count >= least && result.endTime > 0 ? (count * FEMTOSECONDS_PER_SECOND) / result.endTime : undefined;
+
+  const problems = new ProblemList(netlist.sources);
+  const crossings = found.map((crossing): MtbfCrossing => {
+    const { stages, inputs, isRelease } = crossing;
+    const { net, levels } = wiring.triggerOf(stages[0]);
+    const dataChanges = inputs.reduce((sum, input) => sum + changes[input], 0);
+    const told = {
+      kind: kindOf(crossing),
+      location: locate(netlist.sources, gateSpan(netlist.gates, stages[0])),
+      clock: name(crossing.domain),
+      from: crossing.origins.map(name),
+      stages: stages.map((stage) => {
+        const { window, tau } = wiring.specOf(stage);
+        return { net: name(stage), window, tau, slack: slacks.get(stage)?.() };
+      }),
+      clockRate: rate(levels === (RISES | FALLS) ? changes[net] : changes[net] / 2, 1.5),
+      dataRate: rate(isRelease ? Math.ceil(dataChanges / 2) : dataChanges, 1),
+    };
+    if (told.kind === "qualified" || told.kind === "quiet") return told;
+    for (const problem of warningsOf(netlist, crossing, told)) problems.add(problem);
+    return { ...told, ...estimate(told, told.clockRate, told.dataRate) };
+  });
+
+  const figures = crossings.flatMap(({ log10Mtbf }) => log10Mtbf ?? []);
+  const badness = ({ log10Mtbf }: MtbfCrossing): number => log10Mtbf ?? Number.MAX_VALUE;
+  return {
+    result,
+    domains: [...cellCounts].map(([root, cells]) => ({ clock: name(root), cells })),
+    inStep: [...phases.values()]
+      .filter(({ probe }) => probe.keepsStep)
+      .map(({ origin, domain }) => ({ net: name(origin), clock: name(domain) })),
+    crossings: crossings.sort((a, b) => badness(a) - badness(b)),
+    log10Mtbf: figures.length > 0 ? combinedLog10Mtbf(figures) : undefined,
+    complete: crossings.every(({ unmeasured }) => unmeasured === undefined),
+    diagnostics: problems.diagnostics(),
+  };
+}
