@@ -7,6 +7,7 @@ import { fileErrorReason, packageRoot } from "../project/disk.js";
 import { check } from "./check.js";
 import { convert } from "./convert.js";
 import { addDesignFlags, addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
+import { mtbf, NOT_FOR_MTBF } from "./mtbf.js";
 import { sim } from "./sim.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
 import { test } from "./test.js";
@@ -58,6 +59,15 @@ function buildProgram(log: DiagnosticLog): Command {
     .option("--test <name>", "the test whose circuit to write")
     .option("--top <name>", "the module to write");
   addDesignFlags(convertCommand).action(action(convert));
+
+  const mtbfCommand = program
+    .command("mtbf")
+    .description("find clock-domain crossings, and estimate how often they fail")
+    .argument("<file>")
+    .option("--test <name>", "the test to run, if the file has several")
+    .option("--top <name>", "a module to run instead; it needs --until");
+  addRunFlags(mtbfCommand).action(action(mtbf));
+  for (const option of mtbfCommand.options) option.hideHelp(NOT_FOR_MTBF.includes(option.long ?? ""));
   return program;
 }
 

@@ -27,6 +27,9 @@ export const CATALOGUE = {
   "integer-division": "warning",
   "unknown-start": "warning",
   unused: "warning",
+  "no-synchroniser": "warning",
+  "synchroniser-logic": "warning",
+  "synchroniser-fan-out": "warning",
   "no-reset": "note",
 } as const satisfies Record<string, Severity>;
 

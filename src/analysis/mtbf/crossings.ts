@@ -35,7 +35,13 @@ export function findCrossings(wiring: Wiring, domains: Domains, isForeign: IsFor
     const inputs = [...new Set(nets)].filter((net) => foreignIn(net).length > 0);
     if (inputs.length === 0) continue;
     const hasLogicInFront = !isRelease && inputs.some((net) => wiring.isLogic(wiring.behindRepeaters(net)));
-    heads.set(sampler, { domain, origins: [...new Set(inputs.flatMap(foreignIn))], inputs, isRelease, hasLogicInFront });
+    heads.set(sampler, {
+      domain,
+      origins: [...new Set(inputs.flatMap(foreignIn))],
+      inputs,
+      isRelease,
+      hasLogicInFront,
+    });
   }
 
   return [...heads].map(([first, head]) => {

@@ -10,22 +10,22 @@ test "t" {
   ${body}
   run ${time};
 }`;
-const analyse = (body: string, time?: string) => estimateMtbf(netlistOf(bench(body, time)));
+const analyse = (body: string, time = "300ns") => estimateMtbf(netlistOf(bench(body, time)));
 const kinds = (report) => report.crossings.map(({ kind, stages }) => `${stages[0].net} ${kind} ${stages.length}`);
 const warnings = (report) => report.diagnostics.map(({ code, location }) => `${code} ${location.line}`);
 const flop = (name: string, data: string, clock = "clk") => `wire ${name} = dff(${data}, ${clock}) after 50ps init 0;`;
 
 describe("against failures counted in the same run", () => {
   test.each([
-    [1, "clock(250ps)", "12us"],
-    [1, "clock(300ps, jitter = 40ps)", "20us"],
-    [2, "clock(260ps)", "30us"],
+    [1, "clock(250ps)", "8us"],
+    [1, "clock(300ps, jitter = 40ps)", "16us"],
+    [2, "clock(230ps)", "20us"],
   ])("%i stages on %s", (stages, clock, time) => {
     const report = estimateMtbf(
       netlistOf(`import "std/sync";
       test "t" {
         wire clk = ${clock};
-        wire d = noise(4ns);
+        wire d = noise(2ns);
         wire q;
         sync: Synchroniser#(${stages}, FLOP = 100ps, TAU = 80ps, WINDOW = 80ps)(clk, d, q, 0);
         var failures = 0;
@@ -43,7 +43,7 @@ describe("against failures counted in the same run", () => {
 describe("the figure", () => {
   test("follows the formula far beyond the range of a double, and rates add", () => {
     const chain = (name) => `wire ${name}; s${name}: Synchroniser#(3, FLOP = 50ps, TAU = 1ps)(clk, a, ${name}, 0);`;
-    const report = analyse(chain("p") + chain("q"));
+    const report = analyse(chain("p") + chain("q"), "1us");
     const expected = (3 * 950) / Math.LN10 - Math.log10((24e-12 * 1e9 * 13 ** 2) / 1.37e-9);
     expect(report.crossings[0].log10Mtbf).toBeCloseTo(expected, 2);
     expect(report.log10Mtbf).toBeCloseTo(expected - Math.log10(2), 2);
@@ -117,8 +117,8 @@ describe("std/sync", () => {
     expect([report.complete, warnings(report)]).toEqual([true, []]);
   });
 
-  const fifo = `wire full, empty, word; wire count[3] = dff(count + 1, other, enable = a) after 50ps init 0;
-    fifo: GrayFifo#(1, 4)(other, a, count[2], full, 0, clk, 1, word, empty, 0);`;
+  const fifo = `wire full, empty, word; wire count[5] = dff(count + 1, other) after 50ps init 0;
+    fifo: GrayFifo#(1, 4)(other, count[1:0] == 0, count[4], full, 0, clk, 1, word, empty, 0);`;
 
   test("GrayFifo's pointers count, and its memory is qualified", () => {
     const report = analyse(`${fifo} wire taken = dff(word, clk, enable = !empty) after 50ps; ${flop("p", "taken")}`);
@@ -128,13 +128,13 @@ describe("std/sync", () => {
   });
 
   test("a reader that ignores `empty` races the memory, and counts", () => {
-    const report = analyse(`${fifo} ${flop("taken", "word")}`);
+    const report = analyse(`${fifo} wire taken = dff(word, clk, window = 100ps) after 50ps;`, "1us");
     expect(kinds(report)[0]).toBe("taken unsynchronised 1");
   });
 
   test("data that changes under a PausibleClock's grant is qualified", () => {
     const report = analyse(`wire req, grant, c, d; pause: PausibleClock(req, grant, c, 0); ${flop("p", "d", "c")}
-      on rise(a) { req <= 1; wait rise(grant); d <= !d; wait 50ps; req <= 0; }`);
+      process { loop { wait rise(a); req <= 1; wait rise(grant); d <= !d; wait 50ps; req <= 0; } }`);
     expect(kinds(report)).toEqual(["p qualified 1"]);
   });
 });
@@ -144,11 +144,13 @@ describe("anet mtbf", () => {
     const folder = scratchFolder({
       "sync.bench": "INPUT(d)\nOUTPUT(q)\np = DFF(d)\nq = DFF(p)\n",
       "top.anet": `import "./sync.bench";
-        test "t" { wire clk = clock(1ns); wire d = noise(5ns); wire q; dut: sync(clk = clk, d = d, q = q); run 1us; }`,
+        test "t" { wire clk = clock(1ns); wire d = noise(5ns); wire q; dut: sync(CK = clk, d = d, q = q); run 1us; }`,
     });
     const { status, stdout, stderr } = anet(["mtbf", "top.anet", "--gate-delay", "40ps", "--json"], folder);
     expect([status, stderr]).toEqual([0, ""]);
-    expect(JSON.parse(stdout).crossings).toMatchObject([{ stages: [{ slack: NS - 40 * PS }, { slack: NS - 40 * PS }] }]);
+    expect(JSON.parse(stdout).crossings).toMatchObject([
+      { stages: [{ slack: NS - 40 * PS }, { slack: NS - 40 * PS }] },
+    ]);
   });
 
   test("reports a failed check, and refuses flags that it cannot honour", () => {
