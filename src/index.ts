@@ -1,6 +1,7 @@
 export { formatMtbf } from "./analysis/mtbf/formula.js";
 export { estimateMtbf, type MtbfOptions } from "./analysis/mtbf/mtbf.js";
 export type { MtbfCrossing, MtbfReport, MtbfStage } from "./analysis/mtbf/report.js";
+export { findWindows, type Windows, type WindowsOptions } from "./analysis/windows/windows.js";
 export { AnetError, type Diagnostic } from "./diagnostics/diagnostic.js";
 export type { Location } from "./diagnostics/source.js";
 export { formatTime } from "./diagnostics/wording.js";

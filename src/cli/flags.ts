@@ -58,7 +58,7 @@ function countUpTo(most: number): (text: string) => number {
   };
 }
 
-function time(text: string): number {
+export function time(text: string): number {
   try {
     return parseTime(text);
   } catch (thrown) {

@@ -11,6 +11,7 @@ import { mtbf, NOT_FOR_MTBF } from "./mtbf.js";
 import { sim } from "./sim.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
 import { test } from "./test.js";
+import { addWindowsCommand, windows } from "./windows.js";
 
 function buildProgram(log: DiagnosticLog): Command {
   const { version } = JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8")) as { version: string };
@@ -68,6 +69,7 @@ function buildProgram(log: DiagnosticLog): Command {
     .option("--top <name>", "a module to run instead; it needs --until");
   addRunFlags(mtbfCommand).action(action(mtbf));
   for (const option of mtbfCommand.options) option.hideHelp(NOT_FOR_MTBF.includes(option.long ?? ""));
+  addWindowsCommand(program).action(action(windows));
   return program;
 }
 

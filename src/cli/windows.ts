@@ -1,0 +1,95 @@
+import { Command } from "commander";
+import { listWords, plural } from "../diagnostics/wording.js";
+import { findWindows, formatTime, load, type Windows } from "../index.js";
+import { addElaborationFlags, addRunFlags, jobFields, loadOptionsOf, type RunFlags, time } from "./flags.js";
+import { PreparedJob, readingOf } from "./job.js";
+import { Progress } from "./progress.js";
+import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
+
+interface WindowsFlags extends RunFlags {
+  readonly test?: string;
+  readonly top?: string;
+  readonly observe: readonly string[];
+  readonly targets?: readonly string[];
+  readonly grace?: number;
+}
+
+const RUN_FLAGS = ["--seed", "--delays", "--init", "--until"];
+const BAR_CELLS = 32;
+const LISTED_WINDOWS = 3;
+
+export function addWindowsCommand(program: Command): Command {
+  const command = program
+    .command("windows")
+    .description("find when a transient on each net is fatal")
+    .argument("<file>")
+    .requiredOption("--observe <globs...>", "the nets that 'm must not reach")
+    .option("--targets <globs...>", "the nets to strike (default: all that the circuit drives)")
+    .option("--grace <time>", "how long after the end an 'm still counts (default: the run's length)", time)
+    .option("--test <name>", "the test to run, if the file has several")
+    .option("--top <name>", "a module to run instead; it needs --until");
+  for (const option of addRunFlags(new Command()).options) {
+    if (RUN_FLAGS.includes(option.long ?? "")) command.addOption(option);
+  }
+  return addElaborationFlags(command);
+}
+
+type Intervals = Windows["nets"][number]["windows"];
+
+/** The run from left to right: a cell is full if all of it is fatal, and shaded if a part is. */
+function bar(intervals: Intervals, endTime: number): string {
+  return Array.from({ length: BAR_CELLS }, (_, cell) => {
+    const [start, end] = [cell, cell + 1].map((edge) => (edge * endTime) / BAR_CELLS);
+    const touching = intervals.find(([from, to]) => from < end && to > start);
+    if (!touching) return paint.dim("·");
+    return paint.red(touching[0] <= start && touching[1] >= end ? "█" : "▒");
+  }).join("");
+}
+
+function listed(intervals: Intervals): string {
+  const shown = intervals.slice(0, LISTED_WINDOWS).map(([from, to]) => `${formatTime(from)}–${formatTime(to)}`);
+  const rest = intervals.length - shown.length;
+  return (shown.join(", ") || "none") + (rest > 0 ? ` and ${rest} more` : "");
+}
+
+function table({ probability, endTime, grace, hazards, observed, nets }: Windows): string[] {
+  const width = nets.reduce((most, { net }) => Math.max(most, net.length), "net".length);
+  const row = (name: string, share: string, picture: string, text: string): string =>
+    `${printable(name).padEnd(width)}  ${share.padStart(6)}  ${picture}  ${text}`;
+  return [
+    paint.bold(row("net", "fatal", `0${formatTime(endTime).padStart(BAR_CELLS - 1)}`, "windows")),
+    ...nets.map(({ net, probability: share, windows: intervals }) =>
+      row(net, `${(100 * share).toFixed(1)}%`, bar(intervals, endTime), listed(intervals)),
+    ),
+    "",
+    `${paint.bold(`probability ${Number(probability.toPrecision(6))}`)} that a transient on ` +
+      `${nets.length === 1 ? "this net" : `one of these ${nets.length} nets`} reaches ` +
+      `${printable(listWords(observed, "or"))} by ${formatTime(endTime + grace)}`,
+    ...(hazards > 0
+      ? [`the fault-free run has ${plural(hazards, "hazard")}; only a strike counts as a source of 'm`]
+      : []),
+  ];
+}
+
+export function windows(file: string, flags: WindowsFlags, log: DiagnosticLog): number {
+  const { test, top, observe, targets, grace, delays, init } = flags;
+  const design = load(file, loadOptionsOf(flags));
+  const reading = readingOf(design, loadOptionsOf(flags));
+  const {
+    netlist,
+    until,
+    firstSeed: seed,
+  } = new PreparedJob({ ...jobFields(flags), file, reading, test, top }, design);
+  log.add(netlist.diagnostics);
+  const display = new Progress();
+  const progress = (share: number, net: string): void => display.update(() => [share, printable(net)]);
+  let result: Windows;
+  try {
+    result = findWindows(netlist, { observe, targets, until, grace, seed, delays, init, progress });
+  } finally {
+    display.clear();
+  }
+  if (flags.json) printJson(result);
+  else printLines(table(result));
+  return EXIT.held;
+}
