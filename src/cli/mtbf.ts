@@ -44,7 +44,7 @@ function describe(name: string, { result, domains, inStep, crossings, log10Mtbf,
     words.length > 0 ? [`  ${label}: ${listWords(words, "and", 6)}`] : [];
   const counted = crossings.filter(({ kind }) => !(kind in LEFT_OUT));
   const heading = ["first stage", "from", "clock", "stages", "clock rate", "data rate", "slack", "MTBF"];
-  const unknown = counted.length > 0 ? "not measured" : "no crossing limits it";
+  const unknown = counted.length > 0 ? "not measured" : "no crossing to count";
   return [
     `${name}: ${plural(crossings.length, "crossing")} in ${formatTime(result.endTime)}`,
     ...list(

@@ -131,9 +131,11 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
     origin !== domain && !phases.get(`${origin} ${domain}`)?.probe.keepsStep;
   const found = findCrossings(wiring, domains, isForeign);
   const qualified = findQualified(wiring, domains, found);
+  // A run may end on a race, as under `forbid`, before the cell's output has shown it.
+  const raced = new Set(result.observations.filter(({ kind }) => kind === "metastable").map(({ net }) => net));
   const kindOf = (crossing: Crossing): MtbfCrossing["kind"] => {
     const { stages, origins, hasLogicInFront } = crossing;
-    if (!wasMetastable[stages[0]]) {
+    if (!wasMetastable[stages[0]] && !raced.has(name(stages[0]))) {
       if (qualified.has(crossing)) return "qualified";
       const isQuiet = origins.every((at) => domains.isExternal(at) && !cellCounts.has(at) && changes[at] < 2);
       if (isQuiet && (stages.length === 1 || hasLogicInFront)) return "quiet";

@@ -137,6 +137,11 @@ describe("std/sync", () => {
       process { loop { wait rise(a); req <= 1; wait rise(grant); d <= !d; wait 50ps; req <= 0; } }`);
     expect(kinds(report)).toEqual(["p qualified 1"]);
   });
+
+  test("data that ignores the grant counts, even if the run ends on its first race", () => {
+    const body = `wire grant, c; pause: PausibleClock(0, grant, c, 0); ${flop("p", "a", "c")} forbid metastable;`;
+    expect(kinds(analyse(body))).toEqual(["p unsynchronised 1"]);
+  });
 });
 
 describe("anet mtbf", () => {
