@@ -16,8 +16,6 @@ const NO_CHANGES: readonly number[] = [];
 
 /** The fault-free run: the level of every net at every time, so that a strike can start from any of them. */
 export class History implements Tracer {
-  /** Every time at which a net changes, in order. */
-  readonly instants: number[] = [];
   /** The end of the run, and that of the grace period. */
   readonly end: number;
   readonly horizon: number;
@@ -61,7 +59,6 @@ export class History implements Tracer {
   }
 
   record(time: number, entries: Int32Array, count: number): void {
-    if (count > 0 && this.instants.at(-1) !== time) this.instants.push(time);
     this.changes += count;
     if (this.changes > MOST_CHANGES) {
       const message = `the fault-free run has more than ${groupDigits(MOST_CHANGES)} transitions`;

@@ -53,11 +53,7 @@ export class Strikes {
 
   /** Whether a transient on `net`, just after `time`, brings 'm to an observed net. */
   isFatal(net: number, time: number): boolean {
-    this.begin(time + JUST_AFTER);
-    this.struck = net;
-    if (this.gates.holdsStateAtOnce(net)) this.upset.add(net);
-    this.announce(net);
-    this.settle();
+    this.strike(net, time);
     this.struck = NONE;
     this.announce(net);
     if (this.upset.has(net)) this.enqueue(net);
@@ -67,12 +63,26 @@ export class Strikes {
     return this.hasFailed;
   }
 
-  private begin(time: number): void {
+  /**
+   * The first transition after `time` in or next to what a strike upsets at once. Until then every strike upsets the
+   * same gates and a later one leaves them at 'm for longer, so the fatal ones come last.
+   */
+  steadyUntil(net: number, time: number): number {
+    this.strike(net, time);
+    if (this.upset.has(net)) this.planWaking(net);
+    return Math.ceil(this.nextWaking());
+  }
+
+  private strike(net: number, time: number): void {
     for (const each of [this.upset, this.restoring, this.wakeAt, this.waitingGates]) if (each.size > 0) each.clear();
     while (this.waitingLogic.size > 0) this.waitingLogic.takeLeast();
-    this.now = time;
+    this.now = time + JUST_AFTER;
     this.hasFailed = false;
     this.beyondModel = undefined;
+    this.struck = net;
+    if (this.gates.holdsStateAtOnce(net)) this.upset.add(net);
+    this.announce(net);
+    this.settle();
   }
 
   private readonly showsMeta = (net: number): boolean => net === this.struck || this.upset.has(net);
@@ -97,10 +107,15 @@ export class Strikes {
     this.announce(gate);
   }
 
-  /** Moves to the next time at which anything can happen, and restores the gates that are due. */
-  private advance(): boolean {
+  private nextWaking(): number {
     let next = NEVER;
     for (const time of this.wakeAt.values()) next = Math.min(next, time);
+    return next;
+  }
+
+  /** Moves to the next time at which anything can happen, and restores the gates that are due. */
+  private advance(): boolean {
+    const next = this.nextWaking();
     if (next > this.history.horizon) return false;
     this.now = next;
     for (const [gate, time] of this.wakeAt) {

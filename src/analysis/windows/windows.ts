@@ -39,9 +39,7 @@ export interface Windows {
   }[];
 }
 
-const INTERVALS_PER_REPORT = 64;
-
-/** Where the fatal part of an interval without transitions starts. It is a suffix; `to` says that it is empty. */
+/** Where the fatal part of a steady interval starts. It is a suffix; `to` says that it is empty. */
 function firstFatal(strikes: Strikes, net: number, from: number, to: number): number {
   if (!strikes.isFatal(net, to - 1)) return to;
   if (strikes.isFatal(net, from)) return from;
@@ -95,14 +93,13 @@ export function findWindows(netlist: Netlist, options: WindowsOptions): Windows 
   const history = new History(netlist, chosen, until, options.grace);
   const strikes = new Strikes(netlist, history, observed, chosen.delays);
   const { end } = history;
-  const bounds = [0, ...history.instants.filter((time) => time > 0 && time < end), end];
   let fatalTime = 0;
   const nets = targets.map(({ name, net }, index) => {
     const windows: [number, number][] = [];
-    for (let at = 0; at + 1 < bounds.length; at++) {
-      if (at % INTERVALS_PER_REPORT === 0) progress?.((index + at / bounds.length) / targets.length, name);
-      const to = bounds[at + 1];
-      const from = firstFatal(strikes, net, bounds[at], to);
+    for (let start = 0, to = 0; start < end; start = to) {
+      progress?.((index + start / end) / targets.length, name);
+      to = Math.min(strikes.steadyUntil(net, start), end);
+      const from = firstFatal(strikes, net, start, to);
       const last = windows.at(-1);
       if (last?.[1] === from) last[1] = to;
       else if (from < to) windows.push([from, to]);

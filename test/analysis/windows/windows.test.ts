@@ -112,6 +112,8 @@ test.each([
 const RUN_LENGTH = 120;
 const TIMES = Array.from({ length: RUN_LENGTH }, (_, time) => time);
 const covers = (windows, time) => windows.some(([from, to]) => from <= time && time < to);
+const hasTransition = (netlist, history, time) =>
+  netlist.start.some((_, net) => history.nextChange(net, time - 1) === time);
 
 /** Eight gates, `n0` to `n7`, that read each other and two clocks. */
 function randomCircuit(seed) {
@@ -150,7 +152,7 @@ describe("on random circuits", () => {
           TIMES.filter((time) => covers(windows, time)),
           `${net} in ${source}`,
         ).toEqual(swept);
-        insideIntervals += windows.filter(([from]) => from > 0 && !history.instants.includes(from)).length;
+        insideIntervals += windows.filter(([from]) => from > 0 && !hasTransition(netlist, history, from)).length;
       }
     }
     expect(insideIntervals).toBeGreaterThan(0);
@@ -167,12 +169,14 @@ describe("on random circuits", () => {
       const source = randomCircuit(seed);
       const netlist = netlistOf(source);
       const faultFree = trace(netlist);
-      const { instants } = new History(netlist, kernelOptionsFor(netlist, { delays: "max" }));
+      const history = new History(netlist, kernelOptionsFor(netlist, { delays: "max" }));
       for (const { net, windows } of findWindows(netlist, { observe: ["n7"], delays: "max" }).nets) {
         // A pulse of 1fs touches the femtoseconds on either side. It goes just ahead of a window, where it is tightest.
         // One that lasts until a transition is not vanishingly short: it can bring a C-element's own edge forward.
         const isSafe = (time) =>
-          time > 0 && !instants.includes(time + 1) && [-1, 0, 1].every((offset) => !covers(windows, time + offset));
+          time > 0 &&
+          !hasTransition(netlist, history, time + 1) &&
+          [-1, 0, 1].every((offset) => !covers(windows, time + offset));
         for (const time of windows
           .map(([from]) => from - 2)
           .filter(isSafe)
