@@ -9,6 +9,7 @@ import { gateSpan, type Netlist } from "../../netlist/netlist.js";
 import type { DelayMode } from "../../netlist/settings.js";
 import { GateModels } from "./gates.js";
 import type { History } from "./history.js";
+import { Outcomes } from "./outcomes.js";
 
 /** Puts a strike between two femtoseconds, so that it ties with no transition and a window's ends come out whole. */
 const JUST_AFTER = 0.5;
@@ -23,6 +24,7 @@ const NONE = -1;
 export class Strikes {
   private readonly gates: GateModels;
   private readonly circuit: Circuit;
+  private readonly outcomes: Outcomes;
   private readonly isObserved: Uint8Array;
   /** The gates at 'm. */
   private readonly upset = new Set<number>();
@@ -45,6 +47,7 @@ export class Strikes {
     delays: DelayMode,
   ) {
     this.gates = new GateModels(netlist, delays);
+    this.outcomes = new Outcomes(netlist);
     this.circuit = circuitOf(netlist);
     this.waitingLogic = new RankSet(this.circuit.gateAtRank.length);
     this.isObserved = new Uint8Array(netlist.gates.count);
@@ -53,6 +56,7 @@ export class Strikes {
 
   /** Whether a transient on `net`, just after `time`, brings 'm to an observed net. */
   isFatal(net: number, time: number): boolean {
+    this.outcomes.begin();
     this.strike(net, time);
     this.struck = NONE;
     this.announce(net);
@@ -60,6 +64,7 @@ export class Strikes {
     do this.settle();
     while (!this.hasFailed && this.upset.size > 0 && this.advance());
     if (!this.hasFailed && this.beyondModel) throw this.refusal(net, time, this.beyondModel);
+    this.outcomes.end(this.hasFailed);
     return this.hasFailed;
   }
 
@@ -113,10 +118,26 @@ export class Strikes {
     return next;
   }
 
-  /** Moves to the next time at which anything can happen, and restores the gates that are due. */
+  /** All that decides the run from `time` on; nothing while that still bears the time of the strike. */
+  private stateBefore(time: number): string | undefined {
+    for (const { due } of this.restoring.values()) if (!Number.isInteger(due)) return undefined;
+    const gates = Array.from(Int32Array.from(this.upset).sort(), (gate) => {
+      const restoring = this.restoring.get(gate);
+      return restoring ? `${gate}:${restoring.level}:${restoring.due - time}` : gate;
+    });
+    return [time, ...gates].join(" ");
+  }
+
+  /** Moves to the next time at which anything can happen, and restores the gates that are due. False once the outcome is known. */
   private advance(): boolean {
     const next = this.nextWaking();
     if (next > this.history.horizon) return false;
+    const state = this.outcomes.hasCheckpoint(this.now, next) ? this.stateBefore(next) : undefined;
+    const isFatal = state === undefined ? undefined : this.outcomes.pass(state);
+    if (isFatal !== undefined) {
+      this.hasFailed = isFatal;
+      return false;
+    }
     this.now = next;
     for (const [gate, time] of this.wakeAt) {
       if (time > next) continue;

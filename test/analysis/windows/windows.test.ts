@@ -144,10 +144,12 @@ describe("on random circuits", () => {
       const netlist = netlistOf(source);
       const netOf = (name) => netlist.signals.net[findSignals(netlist, name)[0]];
       const history = new History(netlist, kernelOptionsFor(netlist, { seed }));
-      const strikes = new Strikes(netlist, history, [netOf("n7")], "random");
+      const observed = [netOf("n7")];
+      // A new evaluator for each strike, so that the sweep remembers no outcomes either.
+      const isFatal = (net, time) => new Strikes(netlist, history, observed, "random").isFatal(net, time);
       for (const { net, windows } of findWindows(netlist, { observe: ["n7"], seed }).nets) {
         const struck = netOf(net);
-        const swept = TIMES.filter((time) => strikes.isFatal(struck, time));
+        const swept = TIMES.filter((time) => isFatal(struck, time));
         expect(
           TIMES.filter((time) => covers(windows, time)),
           `${net} in ${source}`,
