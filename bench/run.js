@@ -4,6 +4,7 @@ import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { measureCampaign } from "./campaign.js";
 import { measureInTurns, measureOnce } from "./measure.js";
 import { WORKLOADS } from "./workloads.js";
 
@@ -88,9 +89,10 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const options = { runs: Number(values.runs), scale: Number(values.scale) };
-const names = positionals.length > 0 ? positionals : Object.keys(WORKLOADS);
-if (names.some((name) => !Object.hasOwn(WORKLOADS, name)) || !(options.runs >= 1 && options.scale > 0)) {
-  console.error(`usage: npm run bench -- [--runs N] [--scale S] [--keep DIR] [${Object.keys(WORKLOADS).join("|")}]…`);
+const known = [...Object.keys(WORKLOADS), "campaign"];
+const names = positionals.length > 0 ? positionals : known;
+if (names.some((name) => !known.includes(name)) || !(options.runs >= 1 && options.scale > 0)) {
+  console.error(`usage: npm run bench -- [--runs N] [--scale S] [--keep DIR] [${known.join("|")}]…`);
   process.exit(2);
 }
 const folder = values.keep ? resolve(values.keep) : mkdtempSync(join(tmpdir(), "anet-bench-"));
@@ -103,7 +105,7 @@ try {
   row(["workload", "transitions", "anet s", "M/s", "anet MB", "Icarus s", "Icarus MB", "speed-up"]);
   row(["-".repeat(16), ...new Array(7).fill(`${"-".repeat(10)}:`)]);
   const results = {};
-  for (const name of names) {
+  for (const name of names.filter((each) => each !== "campaign")) {
     results[name] = measureWorkload(name, { ...options, folder });
     printMeasured(name, results[name]);
   }
@@ -111,6 +113,7 @@ try {
   for (const [needed, describe] of COMPARISONS) {
     if (needed.every((name) => results[name])) console.log(`- ${describe(...needed.map((name) => results[name]))}`);
   }
+  if (names.includes("campaign")) console.log(`- ${measureCampaign(options.scale)}`);
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

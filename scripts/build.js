@@ -12,7 +12,12 @@ const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
 rmSync("dist", { recursive: true, force: true });
 const { metafile } = await build({
-  entryPoints: { index: "src/index.ts", cli: "src/cli/main.ts", worker: "src/cli/worker.ts" },
+  entryPoints: {
+    index: "src/index.ts",
+    cli: "src/cli/main.ts",
+    worker: "src/cli/worker.ts",
+    "campaign-thread": "src/cli/campaign/thread.ts",
+  },
   outdir: "dist",
   bundle: true,
   splitting: true,

@@ -25,7 +25,7 @@ export interface RunFlags extends ElaborationFlags, Settings {
 
 const MOST_THREADS = 1024;
 
-function collect(value: string, earlier: readonly string[] = []): string[] {
+export function collect(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
 }
 
@@ -49,7 +49,7 @@ function setting(name: keyof Settings): (text: string) => number {
   };
 }
 
-function countUpTo(most: number): (text: string) => number {
+export function countUpTo(most: number): (text: string) => number {
   return (text) => {
     const value = toNumber(text);
     if (!Number.isInteger(value) || value < 1 || value > most)

@@ -4,6 +4,14 @@ import { Command, CommanderError } from "commander";
 import { plainError } from "../diagnostics/diagnostic.js";
 import { AnetError } from "../index.js";
 import { fileErrorReason, packageRoot } from "../project/disk.js";
+import {
+  addCampaignFlags,
+  addReportFlags,
+  addWorkerFlags,
+  type CampaignFlags,
+  type ReportFlags,
+  type WorkerFlags,
+} from "./campaign/flags.js";
 import { check } from "./check.js";
 import { convert } from "./convert.js";
 import { addDesignFlags, addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
@@ -70,6 +78,27 @@ function buildProgram(log: DiagnosticLog): Command {
   addRunFlags(mtbfCommand).action(action(mtbf));
   for (const option of mtbfCommand.options) option.hideHelp(NOT_FOR_MTBF.includes(option.long ?? ""));
   addWindowsCommand(program).action(action(windows));
+
+  // These are loaded when they are used, so that the other commands start sooner.
+  addCampaignFlags(program.command("campaign"))
+    .description("inject many faults, and class each run against the fault-free one")
+    .argument("<file>")
+    .action(
+      action(async (file: string, flags: CampaignFlags) =>
+        (await import("./campaign/campaign.js")).campaign(file, flags, log),
+      ),
+    );
+  addReportFlags(program.command("merge"))
+    .description("report on the journals of a campaign's shards")
+    .argument("<folders...>")
+    .action(
+      action(async (folders: string[], flags: ReportFlags) =>
+        (await import("./campaign/merge.js")).merge(folders, flags),
+      ),
+    );
+  addWorkerFlags(program.command("worker"))
+    .description("do the runs of campaigns from a queue")
+    .action(action(async (flags: WorkerFlags) => (await import("./campaign/queue.js")).worker(flags)));
   return program;
 }
 

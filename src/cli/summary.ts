@@ -60,7 +60,12 @@ export function failureReport(outcome: Outcome): string[] {
 }
 
 /** The command that runs exactly the outcome's example again. */
-export function replayCommand({ job, run, name, isTest }: Outcome): string {
+export function replayCommand({
+  job,
+  run,
+  name,
+  isTest,
+}: Pick<Outcome, "job" | "name" | "isTest"> & { run: { seed: number } }): string {
   const flag = (option: string, value: string | number | undefined): string[] =>
     value === undefined ? [] : [option, String(value)];
   const { delays, hazards, init } = job.settings;

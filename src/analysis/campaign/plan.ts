@@ -118,8 +118,13 @@ export class Plan {
   }
 }
 
+type SpelledStrike = Omit<Strike, "target" | "other"> & {
+  readonly target: Pick<Target, "spelling">;
+  readonly other?: Pick<Target, "spelling">;
+};
+
 /** The fault as it is written after `inject`. */
-export function injectionOf({ kind, target, at, width, level, other, wired }: Strike): string {
+export function injectionOf({ kind, target, at, width, level, other, wired }: SpelledStrike): string {
   const time = `at = ${formatTime(at)}`;
   const details = {
     set: `${time}, width = ${formatTime(width ?? 0)}`,

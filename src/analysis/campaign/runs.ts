@@ -1,0 +1,27 @@
+import { plainError } from "../../diagnostics/diagnostic.js";
+import type { Netlist } from "../../netlist/netlist.js";
+import { Campaign, type CampaignOptions, type RunOutcome } from "./campaign.js";
+import { injectionOf } from "./plan.js";
+
+/** The runs of a campaign, numbered from 0. They may be done in any order. */
+export interface CampaignRuns {
+  readonly runCount: number;
+  run(run: number): RunOutcome;
+  /** Each as it is written after `inject`. */
+  faultsOf(run: number): string[];
+}
+
+/** Does the fault-free run, and plans the others. */
+export function planCampaign(netlist: Netlist, options: CampaignOptions = {}): CampaignRuns {
+  const campaign = new Campaign(netlist, options);
+  const { plan } = campaign;
+  const planned = (run: number): number => {
+    if (Number.isInteger(run) && run >= 0 && run < plan.runCount) return run;
+    throw plainError("usage", `there is no run ${run} among the ${plan.runCount} of this campaign`);
+  };
+  return {
+    runCount: plan.runCount,
+    run: (run) => campaign.run(planned(run)),
+    faultsOf: (run) => plan.strikesOf(planned(run)).map(injectionOf),
+  };
+}

@@ -1,0 +1,153 @@
+import { plainError } from "../../diagnostics/diagnostic.js";
+import { groupDigits } from "../../diagnostics/wording.js";
+import { OUTCOME_CLASSES, type OutcomeClass, type RunOutcome } from "./campaign.js";
+import { injectionsOf, type Manifest, type RunRange, type RunRecord } from "./record.js";
+
+export type Counts = Record<OutcomeClass, number>;
+
+export interface Share {
+  runs: number;
+  readonly outcomes: Counts;
+}
+
+/** What a campaign found. It is plain data, and does not depend on the order in which the runs were done. */
+export interface CampaignResult extends Share {
+  readonly manifest: Manifest;
+  /** The runs that were to be done, and are not. */
+  readonly missing: readonly RunRange[];
+  /** The most frequent first. */
+  readonly checks: readonly { readonly check: string; readonly runs: number }[];
+  /** Those that were struck, in the order of the netlist. A run counts once for each that it struck. */
+  readonly nets: readonly (Share & { readonly net: string })[];
+  readonly instances: readonly (Share & { readonly instance: string })[];
+  /** The stuck-at faults that were tried alone, in each instance and those inside it. */
+  readonly coverage: readonly { instance: string; depth: number; faults: number; detected: number }[];
+  /** The first run of each class. */
+  readonly examples: readonly { class: OutcomeClass; run: number; inject: readonly string[] }[];
+}
+
+/** The classes in which a fault has shown at the circuit's outside. */
+const FAILURES: readonly OutcomeClass[] = ["wrong", "metastable", "deadlock", "check"];
+const MOST_OUTCOMES = 0xffff;
+const [TRIED, DETECTED] = [1, 2];
+
+export function failuresIn({ outcomes }: Share): number {
+  return FAILURES.reduce((sum, name) => sum + outcomes[name], 0);
+}
+
+function emptyShare(): Share {
+  return { runs: 0, outcomes: Object.fromEntries(OUTCOME_CLASSES.map((name) => [name, 0])) as Counts };
+}
+
+function countIn(shares: Map<number, Share>, places: readonly number[], outcome: OutcomeClass): void {
+  for (const place of new Set(places)) {
+    const share = shares.get(place) ?? emptyShare();
+    shares.set(place, share);
+    share.runs++;
+    share.outcomes[outcome]++;
+  }
+}
+
+/** Counts runs as they come, in any order and each once. It keeps two bytes of each. */
+export class Tally {
+  readonly total = emptyShare();
+  /** By run: 0 if it is not done, or else one more than its place in `outcomes`. */
+  private readonly codes: Uint16Array;
+  private readonly outcomes: RunOutcome[] = [];
+  private readonly codeOf = new Map<string, number>();
+  private readonly checks = new Map<string, number>();
+  private readonly nets = new Map<number, Share>();
+  private readonly instances = new Map<number, Share>();
+  private readonly examples = new Map<OutcomeClass, { run: number; record: RunRecord }>();
+  /** By target and level. */
+  private readonly stuck: Uint8Array;
+
+  constructor(
+    readonly manifest: Manifest,
+    readonly range: RunRange = [0, manifest.runCount],
+  ) {
+    this.codes = new Uint16Array(range[1] - range[0]);
+    this.stuck = new Uint8Array(2 * manifest.targets.length);
+  }
+
+  outcomeOf(run: number): RunOutcome | undefined {
+    const code = this.codes[run - this.range[0]];
+    return code ? this.outcomes[code - 1] : undefined;
+  }
+
+  /** Returns whether the run is new. One that is known must have gone the same way. */
+  add(run: number, record: RunRecord): boolean {
+    const known = this.outcomeOf(run);
+    if (known?.class === record.class && known.check === record.check) return false;
+    if (known) throw plainError("file", `two records of run ${run} disagree about its outcome`);
+    this.codes[run - this.range[0]] = this.encode(record);
+    const { class: outcome, check, faults } = record;
+    this.total.runs++;
+    this.total.outcomes[outcome]++;
+    if (check !== undefined) this.checks.set(check, (this.checks.get(check) ?? 0) + 1);
+    if (run < (this.examples.get(outcome)?.run ?? Number.POSITIVE_INFINITY))
+      this.examples.set(outcome, { run, record });
+    const struck = faults.flatMap(({ target, other }) => (other === undefined ? [target] : [target, other]));
+    countIn(this.nets, struck, outcome);
+    countIn(
+      this.instances,
+      struck.map((target) => this.manifest.targets[target].instance),
+      outcome,
+    );
+    const [{ kind, target, level = 0 }] = faults;
+    if (kind === "stuck" && faults.length === 1)
+      this.stuck[2 * target + level] |= FAILURES.includes(outcome) ? TRIED | DETECTED : TRIED;
+    return true;
+  }
+
+  private encode({ class: name, check }: RunOutcome): number {
+    const key = `${name} ${check}`;
+    const code = this.codeOf.get(key) ?? this.outcomes.push({ class: name, check });
+    if (code > MOST_OUTCOMES) throw plainError("limit", `more than ${groupDigits(MOST_OUTCOMES)} checks have failed`);
+    this.codeOf.set(key, code);
+    return code;
+  }
+
+  missing(): RunRange[] {
+    const { codes, range } = this;
+    const gaps: RunRange[] = [];
+    for (let first = codes.indexOf(0), end = 0; first >= 0; first = codes.indexOf(0, end)) {
+      for (end = first; codes[end] === 0; ) end++;
+      gaps.push([range[0] + first, range[0] + end]);
+    }
+    return gaps;
+  }
+
+  private coverage(): CampaignResult["coverage"] {
+    const { instances, targets } = this.manifest;
+    const rows = instances.map(({ path }) => ({ instance: path, depth: 0, faults: 0, detected: 0 }));
+    for (let at = 1; at < rows.length; at++) rows[at].depth = rows[instances[at].parent].depth + 1;
+    for (const [site, state] of this.stuck.entries()) {
+      for (let at = state ? targets[site >> 1].instance : -1; at >= 0; at = instances[at].parent) {
+        rows[at].faults++;
+        if (state & DETECTED) rows[at].detected++;
+      }
+    }
+    return rows.filter(({ faults }) => faults > 0);
+  }
+
+  result(): CampaignResult {
+    const { manifest } = this;
+    const inOrder = (shares: Map<number, Share>): [number, Share][] => [...shares].sort(([a], [b]) => a - b);
+    return {
+      manifest,
+      ...this.total,
+      missing: this.missing(),
+      checks: [...this.checks]
+        .map(([check, runs]) => ({ check, runs }))
+        .sort((a, b) => b.runs - a.runs || (a.check < b.check ? -1 : 1)),
+      nets: inOrder(this.nets).map(([at, share]) => ({ net: manifest.targets[at].name, ...share })),
+      instances: inOrder(this.instances).map(([at, share]) => ({ instance: manifest.instances[at].path, ...share })),
+      coverage: this.coverage(),
+      examples: OUTCOME_CLASSES.flatMap((name) => {
+        const example = this.examples.get(name);
+        return example ? [{ class: name, run: example.run, inject: injectionsOf(manifest, example.record) }] : [];
+      }),
+    };
+  }
+}

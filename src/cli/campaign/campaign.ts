@@ -1,0 +1,103 @@
+import type { RunRange, RunRecord } from "../../analysis/campaign/record.js";
+import { failuresIn, Tally } from "../../analysis/campaign/tally.js";
+import { plainError } from "../../diagnostics/diagnostic.js";
+import { groupDigits, plural } from "../../diagnostics/wording.js";
+import { formatTime, load } from "../../index.js";
+import { OutputFile } from "../files.js";
+import { jobFields, loadOptionsOf, threadsOf } from "../flags.js";
+import { catchInterruption } from "../interruption.js";
+import { readingOf } from "../job.js";
+import { Progress } from "../progress.js";
+import { type DiagnosticLog, EXIT } from "../terminal.js";
+import { dispatch, localCrew } from "./crew.js";
+import { writeCsv } from "./csv.js";
+import type { CampaignFlags, Shard } from "./flags.js";
+import { JournalWriter, journalPath } from "./journal.js";
+import { PreparedCampaign } from "./prepared.js";
+import { queueCrew } from "./queue.js";
+import { printReport, remark } from "./report.js";
+
+function rangeOf([number, count]: Shard, runCount: number): RunRange {
+  return [Math.floor(((number - 1) * runCount) / count), Math.floor((number * runCount) / count)];
+}
+
+function advise({ engine, netlist }: PreparedCampaign, flags: CampaignFlags, log: DiagnosticLog): void {
+  const { fault: faults = ["set"], width, to, step, runs, multiple = 1 } = flags;
+  const { chosen, golden } = engine;
+  const warn = (message: string): void => log.add(plainError("unused", message).diagnostics);
+  if (width && !faults.includes("set") && !faults.includes("slow")) warn("--width has no effect without set or slow");
+  const arePermanent = faults.every((kind) => kind === "stuck" || kind === "slow");
+  if (to !== undefined && arePermanent && step === undefined && runs === undefined && multiple === 1)
+    warn("--to has no effect on stuck and slow faults without --step or --runs");
+  else if (to !== undefined && to > golden.endTime)
+    warn(`the test ends at ${formatTime(golden.endTime)}, and faults after that have no effect`);
+  const hasBounds = netlist.channels.some((each) => each.riseMin < each.riseMax || each.fallMin < each.fallMax);
+  if (chosen.delays === "unbounded" || (hasBounds && ["random", "extremes"].includes(chosen.delays))) {
+    remark(
+      `${chosen.delays} delays are drawn for each event, so a run with one event more never rejoins the fault-free one: ` +
+        "it takes longer, and is delayed rather than masked; --delays static avoids that",
+    );
+  }
+}
+
+function* recordsOf(prepared: PreparedCampaign, tally: Tally): Generator<[number, RunRecord]> {
+  for (let run = tally.range[0]; run < tally.range[1]; run++) {
+    const outcome = tally.outcomeOf(run);
+    if (outcome) yield [run, { ...outcome, faults: prepared.faultsOf(run) }];
+  }
+}
+
+export async function campaign(file: string, flags: CampaignFlags, log: DiagnosticLog): Promise<number> {
+  const { test, top, fault, width, targets, branches, observe, from, to, step, runs, multiple, out } = flags;
+  const design = load(file, loadOptionsOf(flags));
+  const job = { ...jobFields(flags), file, reading: readingOf(design, loadOptionsOf(flags)), test, top };
+  const options = {
+    faults: fault,
+    width,
+    targets,
+    branches,
+    observe,
+    from,
+    to,
+    step,
+    runs,
+    multiple,
+    forks: flags.fork,
+  };
+  const prepared = new PreparedCampaign({ job, options }, design);
+  log.add(prepared.netlist.diagnostics);
+  advise(prepared, flags, log);
+  if (flags.shard && out === undefined) remark("without --out, this shard leaves no journal for `anet merge`");
+
+  const { shard = [1, 1] } = flags;
+  const manifest = prepared.manifest();
+  const tally = new Tally(manifest, rangeOf(shard, manifest.runCount));
+  const journal = out === undefined ? undefined : new JournalWriter(out, shard, tally);
+  const paths = [...design.sources.map(({ path }) => path), ...(out === undefined ? [] : [journalPath(out)])];
+  const csv = flags.csv === undefined ? undefined : new OutputFile(flags.csv, { paths });
+  const { total, range } = tally;
+  const [resumed, wanted] = [total.runs, range[1] - range[0]];
+  if (resumed > 0) remark(`${out} has ${groupDigits(resumed)} of ${plural(wanted, "run")} already`);
+
+  const interruption = catchInterruption();
+  if (resumed < wanted) {
+    const crew =
+      flags.queue === undefined ? localCrew(prepared, threadsOf(flags)) : await queueCrew(flags.queue, flags.jobs);
+    const progress = new Progress();
+    await dispatch(prepared, tally.missing(), crew, interruption, (first, outcomes) => {
+      const records = outcomes.map((outcome, at) => ({ ...outcome, faults: prepared.faultsOf(first + at) }));
+      journal?.append({ first, runs: records });
+      for (const [at, record] of records.entries()) tally.add(first + at, record);
+      progress.update(() => [
+        (total.runs - resumed) / (wanted - resumed),
+        `${groupDigits(total.runs)} of ${plural(wanted, "run")}, ${groupDigits(failuresIn(total))} failed`,
+      ]);
+    }).finally(() => progress.clear());
+    journal?.sync();
+  }
+  printReport(tally.result(), flags.json);
+  if (csv) writeCsv(csv, manifest, recordsOf(prepared, tally));
+  if (total.runs === wanted) return EXIT.held;
+  remark(journal ? "interrupted; the same command resumes" : "interrupted; with --out, a campaign can be resumed");
+  return EXIT.interrupted;
+}

@@ -1,0 +1,111 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, mkdirSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { Queue } from "bullmq";
+import { expect, onTestFinished, test } from "vitest";
+import { pipeline } from "../../bench/pipeline.js";
+import { QUEUE_NAME } from "../../src/cli/campaign/redis.js";
+import { anet, BIN, ROOT, scratchFolder } from "../support.js";
+
+const HOST = "127.0.0.1";
+const FILES = { "main.anet": pipeline({ stages: 4, bits: 4, words: 20 }) };
+const CAMPAIGN = ["campaign", "main.anet", "--runs", "3000", "--json"];
+
+function start(command: string, args: string[], cwd: string) {
+  const child = spawn(command, args, { cwd });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  const output = { stdout: "", stderr: "" };
+  for (const stream of ["stdout", "stderr"]) {
+    child[stream].on("data", (data) => {
+      output[stream] += data;
+    });
+  }
+  return { child, output, ended: once(child, "close").then(([status]) => ({ status, ...output })) };
+}
+
+async function startRedis() {
+  const probe = createServer().listen(0, HOST);
+  await once(probe, "listening");
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), "close");
+  const server = start("redis-server", ["--bind", HOST, "--port", String(port), "--save", ""], scratchFolder());
+  while (!/ready to accept/i.test(server.output.stdout)) {
+    expect(server.child.exitCode).toBeNull();
+    await setTimeout(20);
+  }
+  return { ...server, port, url: `redis://${HOST}:${port}` };
+}
+
+test("workers without files give the local result, though one is killed with a task in hand", async () => {
+  const { url, port } = await startRedis();
+  const folder = scratchFolder(FILES);
+  const startWorker = () => start(process.execPath, [BIN, "worker", "--queue", url, "--jobs", "1"], scratchFolder());
+  const queue = new Queue(QUEUE_NAME, { connection: { host: HOST, port } });
+  const doomed = startWorker();
+  const campaign = start(
+    process.execPath,
+    [BIN, ...CAMPAIGN, "--queue", url, "--out", "out", "--csv", "queue.csv"],
+    folder,
+  );
+  while ((statSync(join(folder, "out/journal"), { throwIfNoEntry: false })?.size ?? 0) < 20_000) await setTimeout(10);
+  do {
+    doomed.child.kill("SIGCONT");
+    await setTimeout(5);
+    doomed.child.kill("SIGSTOP");
+    await setTimeout(50);
+  } while ((await queue.getActiveCount()) === 0);
+  doomed.child.kill("SIGKILL");
+  const heir = startWorker();
+
+  const { status, stdout } = await campaign.ended;
+  expect({ status, stdout }).toEqual({
+    status: 0,
+    stdout: anet([...CAMPAIGN, "--jobs", "1", "--csv", "local.csv"], folder).stdout,
+  });
+  expect(readFileSync(join(folder, "queue.csv"), "utf8")).toBe(readFileSync(join(folder, "local.csv"), "utf8"));
+  expect(await queue.getJobCountByTypes("waiting", "active", "completed", "failed")).toBe(0);
+  await queue.close();
+  heir.child.kill("SIGTERM");
+  expect((await heir.ended).status).toBe(130);
+});
+
+test("an interrupted campaign takes its tasks back, and a server that has gone is an error", async () => {
+  const { url, port, child, ended } = await startRedis();
+  const folder = scratchFolder(FILES);
+  const queue = new Queue(QUEUE_NAME, { connection: { host: HOST, port } });
+  const campaign = start(process.execPath, [BIN, ...CAMPAIGN, "--queue", url], folder);
+  while ((await queue.getWaitingCount()) === 0) await setTimeout(20);
+  campaign.child.kill("SIGINT");
+  expect((await campaign.ended).status).toBe(130);
+  expect(await queue.getWaitingCount()).toBe(0);
+  await queue.close();
+
+  child.kill("SIGKILL");
+  await ended;
+  for (const command of [CAMPAIGN, ["worker"]]) {
+    const { status, stderr } = await start(process.execPath, [BIN, ...command, "--queue", url], folder).ended;
+    expect({ status, stderr }).toEqual({
+      status: 2,
+      stderr: expect.stringMatching(/^anet: error\[file\].*ECONNREFUSED.*\n$/),
+    });
+  }
+});
+
+test("without bullmq only --queue is refused", async () => {
+  const { url } = await startRedis();
+  const folder = scratchFolder(FILES);
+  for (const part of ["bin", "dist", "lib", "package.json"])
+    cpSync(join(ROOT, part), join(folder, part), { recursive: true });
+  mkdirSync(join(folder, "node_modules"));
+  for (const name of readdirSync(join(ROOT, "node_modules")).filter((each) => each !== "bullmq"))
+    symlinkSync(join(ROOT, "node_modules", name), join(folder, "node_modules", name));
+  const run = (...flags: string[]) => start(process.execPath, ["bin/anet.js", ...CAMPAIGN, ...flags], folder).ended;
+  expect((await run("--jobs", "1")).status).toBe(0);
+  expect(await run("--queue", url)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/error\[usage\].*bullmq/),
+  });
+});
