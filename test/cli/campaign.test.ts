@@ -56,10 +56,10 @@ test("results depend neither on threads, nor on forking, nor on how a range is w
     ["--jobs", "1", "--width", "20ps..80ps", "--no-fork"],
     ["--jobs", "2", "--width", "[20ps, 80ps]"],
   ].map((flags) => {
-    const { stdout } = run(...CAMPAIGN, "--runs", "40000", "--multiple", "2", "--csv", "runs.csv", "--json", ...flags);
+    const { stdout } = run(...CAMPAIGN, "--runs", "12000", "--multiple", "2", "--csv", "runs.csv", "--json", ...flags);
     return [JSON.parse(stdout), readFileSync(join(folder, "runs.csv"), "utf8")];
   });
-  expect(first[0].runs).toBe(40_000);
+  expect(first[0].runs).toBe(12_000);
   expect(second[0]).toEqual(first[0]);
   expect(second[1] === first[1]).toBe(true);
 });

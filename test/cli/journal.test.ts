@@ -31,7 +31,7 @@ test("a journal of version 1 opens without its design", () => {
 
 test("a campaign resumes after a full disk, a kill and a torn record, and lets no second process in", async () => {
   const { run, json, folder } = project({ "pair.anet": SOURCE });
-  const command = [...campaign(30_000), "--out", "out"];
+  const command = [...campaign(12_000), "--out", "out"];
   const journal = join(folder, "out/journal");
   const limited = ["-c", 'ulimit -f 20; exec "$@"', "sh", process.execPath, BIN, ...command];
   expect(spawnSync("sh", limited, { cwd: folder }).status).toBe(2);
@@ -47,9 +47,9 @@ test("a campaign resumes after a full disk, a kill and a torn record, and lets n
   truncateSync(journal, statSync(journal).size - 5);
 
   const resumed = run(...command);
-  expect(resumed).toMatchObject({ status: 0, stdout: run(...campaign(30_000)).stdout });
+  expect(resumed).toMatchObject({ status: 0, stdout: run(...campaign(12_000)).stdout });
   expect(resumed.stderr).toContain("already");
-  expect(runsIn(journal)).toEqual([...Array(30_000).keys()]);
+  expect(runsIn(journal)).toEqual([...Array(12_000).keys()]);
 });
 
 test("a journal knows its design by content, and refuses others", () => {

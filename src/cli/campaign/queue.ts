@@ -53,7 +53,9 @@ export async function queueCrew(url: string, tasks = TASKS_IN_QUEUE): Promise<Cr
 /** Does the runs of any campaign on the queue, until it is told to end. */
 export async function worker(flags: WorkerFlags): Promise<number> {
   const link = new RedisLink(flags.queue);
-  const { Worker } = await loadBullMq();
+  const { Queue, Worker } = await loadBullMq();
+  // A worker of BullMQ cannot be closed quietly if it never connected, so a simpler client goes first.
+  await link.open(new Queue(QUEUE_NAME, { connection: link.connection }));
   const threads = threadsOf(flags);
   // This thread does no runs, so that it is free to tell Redis that the worker is alive.
   const pool = await threadPool(threads);
