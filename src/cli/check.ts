@@ -1,4 +1,5 @@
 import { groupDigits, plural } from "../diagnostics/wording.js";
+import { topModules } from "../dsl/walk.js";
 import { type ElaborateOptions, elaborate, type InstanceStats, statsOf } from "../index.js";
 import type { ElaborationFlags } from "./flags.js";
 import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
@@ -61,12 +62,17 @@ function checkFile(
   const errors = log.count("error");
   for (const { name, parameters } of contents.tests)
     attempt({ test: name, parameters: parametersFor(parameters, contents, param) });
-  // Later modules tend to use earlier ones.
-  for (const { name, parameters, required } of contents.modules.toReversed()) {
+  const declared = design.root.tree.declarations.filter((node) => node.kind === "module");
+  const spare = new Set(declared.filter(({ isSpare }) => isSpare).map(({ name }) => name.name));
+  const tops = new Set(topModules(declared).map(({ name }) => name.name));
+  const modules = contents.modules.filter(({ name }) => !spare.has(name));
+  // Top modules cover most of the others. Of the rest, later ones tend to use earlier ones.
+  const ordered = modules.toReversed().sort((a, b) => Number(tops.has(b.name)) - Number(tops.has(a.name)));
+  for (const { name, parameters, required } of ordered) {
     if (!used.has(name) && required.every((each) => Object.hasOwn(param, each)))
       attempt({ top: name, parameters: parametersFor(parameters, contents, param) });
   }
-  return log.count("error") > errors ? [] : contents.modules.map(({ name }) => name).filter((name) => !used.has(name));
+  return log.count("error") > errors ? [] : modules.map(({ name }) => name).filter((name) => !used.has(name));
 }
 
 export function check(paths: readonly string[], flags: CheckFlags, log: DiagnosticLog): number {

@@ -203,6 +203,10 @@ export interface Wire extends Span, Clauses {
   readonly sizes: readonly Expression[];
   readonly bundle?: Reference;
   readonly value?: Expression;
+  /** How a foreign netlist numbers the bits, as in `[8:1]` or `[0:7]`. The right end is bit 0 here. */
+  readonly range?: readonly [left: number, right: number];
+  /** A library cell's supply pin, which has no effect and may be left unconnected. */
+  readonly isSupply?: boolean;
 }
 
 export interface Gate extends Span, Clauses {
@@ -285,6 +289,8 @@ export interface Module extends Span {
   readonly ports: readonly Wire[];
   /** Translated from another format, where outputs may be left unconnected. */
   readonly isForeign?: boolean;
+  /** A foreign module with default parameters that its own file never uses. It counts only where it is named. */
+  readonly isSpare?: boolean;
   readonly body: readonly Item[];
 }
 

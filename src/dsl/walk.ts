@@ -10,8 +10,9 @@ export function* instancesIn(nodes: readonly (ast.Declaration | ast.Item)[]): Ge
   }
 }
 
-/** The modules that no other of them instantiates. */
-export function topModules(modules: readonly ast.Module[]): ast.Module[] {
+/** The modules that no other of them instantiates. Spare modules do not count. */
+export function topModules(all: readonly ast.Module[]): ast.Module[] {
+  const modules = all.filter(({ isSpare }) => !isSpare);
   const used = new Set<string>();
   for (const module of modules) {
     for (const instance of instancesIn(module.body))

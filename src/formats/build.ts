@@ -104,9 +104,11 @@ export interface WireParts extends ast.Clauses {
   /** Without it the wire is one net. */
   readonly width?: number;
   readonly value?: ast.Expression;
+  readonly range?: ast.Wire["range"];
 }
 
-export function wire(text: string, span: Span, { direction, width, value, delay, init }: WireParts = {}): ast.Wire {
+export function wire(text: string, span: Span, parts: WireParts = {}): ast.Wire {
+  const { direction, width, value, range, delay, init } = parts;
   const sizes = width === undefined ? NONE : [literal(width, span)];
   return {
     kind: "wire",
@@ -115,6 +117,7 @@ export function wire(text: string, span: Span, { direction, width, value, delay,
     sizes,
     bundle: undefined,
     value,
+    range,
     delay,
     init,
     start: span.start,

@@ -1,7 +1,7 @@
 import { UNKNOWN } from "../cells/level.js";
 import { Problem } from "../diagnostics/diagnostic.js";
-import { locate } from "../diagnostics/source.js";
 import { formatTime, listWords, plural } from "../diagnostics/wording.js";
+import type * as ast from "../dsl/ast.js";
 import { immer } from "./edits.js";
 import { GateKind, type Netlist, type Stimulus } from "./netlist.js";
 import { declaredStart } from "./start.js";
@@ -63,22 +63,19 @@ function misfitOf({ name, nets, span }: Input, slices: readonly Slice[]): Proble
 }
 
 /** By wave. */
-function tapsOf(netlist: Netlist, { sources }: Match, report: Report): Map<number, Tap[]> {
+function tapsOf(ports: readonly ast.Wire[], { sources }: Match, report: Report): Map<number, Tap[]> {
   const taps = new Map<number, Tap[]>();
-  const isVerilog = /\.s?v[a-z]?$/i.test(locate(netlist.sources, netlist.span).file);
+  const ascending = new Set(ports.filter(({ range }) => range && range[0] < range[1]).map(({ name }) => name.name));
   for (const [input, slices] of sources) {
     const misfit = misfitOf(input, slices);
     if (misfit) {
       report(misfit);
       continue;
     }
-    // Simulators list the pieces of a bus from the left, so these may be those of a port such as `[0:7]`.
-    if (isVerilog && slices.length > 1 && slices[0].variable.span.start < slices[1].variable.span.start) {
-      const message = `\`${input.name}\` comes in pieces, whose order is ignored: the lowest index is its rightmost bit`;
-      report(new Problem("ignored", message, slices[0].variable.span, "if its range ascends, dump it as one vector"));
-    }
+    // The highest index of a port such as `[0:7]` is its bit 0.
+    const pieces = ascending.has(input.name) ? slices.toReversed() : slices;
     let bit = 0;
-    for (const { variable, offset, width } of slices) {
+    for (const { variable, offset, width } of pieces) {
       const tap = { offset, nets: input.nets.subarray(bit, bit + width) };
       if (!taps.get(variable.wave)?.push(tap)) taps.set(variable.wave, [tap]);
       bit += width;
@@ -150,12 +147,13 @@ function collect(
 /** Lets waveforms drive the top module's inputs of the same names. Throws a `Problem` if they can drive none. */
 export function withStimulus(
   netlist: Netlist,
+  ports: readonly ast.Wire[],
   inputSignals: Iterable<number>,
   waveforms: Waveforms,
   report: Report,
 ): Netlist {
   const match = chooseScope(netlist, inputsOf(netlist, inputSignals), waveforms, report);
-  const taps = tapsOf(netlist, match, report);
+  const taps = tapsOf(ports, match, report);
   const init = netlist.gates.init.slice();
   const stimulus = collect(netlist, waveforms, taps, init, report);
   return immer.produce(netlist, (draft) => {

@@ -57,7 +57,7 @@ class Loader {
       const root = this.unit(path, source);
       cells.serve([...this.units.values()], source);
       problems.throwIfFailed();
-      for (const sdf of options.sdf ?? []) this.annotate(sdf);
+      if (options.sdf?.length) this.annotate(options.sdf);
       const stimulus =
         options.stimulus === undefined ? undefined : readWaveforms(this.open(options.stimulus), problems);
       if (options.gateDelay !== undefined && this.foreign.length === 0 && !options.libraries?.length) {
@@ -89,10 +89,11 @@ class Loader {
     this.cells.add(libraryReaderFor(source)(this.contextOf(source)));
   }
 
-  private annotate(path: string): void {
-    const { foreign } = this;
+  private annotate(paths: readonly string[]): void {
+    const { foreign, problems, cells } = this;
+    const files = paths.map((path) => this.open(path));
     const netlists = foreign.map(({ tree }) => tree.declarations as readonly ast.Module[]);
-    for (const [at, declarations] of annotate(this.contextOf(this.open(path)), netlists).entries()) {
+    for (const [at, declarations] of annotate(files, netlists, { problems, cells }).entries()) {
       foreign[at].tree = { ...foreign[at].tree, declarations };
     }
   }

@@ -71,7 +71,10 @@ export class LibertyCell {
       else if (pin) this.drive(pin);
     }
     const wires = [...this.inner.values()].map((net) => build.wire(net.name, net));
-    return build.module(name, pins.ports(), [...wires, ...body.items], span);
+    const ports = pins
+      .ports()
+      .map((port) => (pins.all.get(port.name.name)?.isSupply ? { ...port, isSupply: true } : port));
+    return build.module(name, ports, [...wires, ...body.items], span);
   }
 
   private net(net: Variable): ast.Expression {

@@ -22,6 +22,7 @@ export interface Pin extends Variable {
   readonly attributes: Map<string, Text>;
   readonly lane?: Lane;
   readonly bus?: string;
+  readonly isSupply?: boolean;
 }
 
 export function checkedWidth(width: number, span: Span): number {
@@ -66,7 +67,8 @@ export class Pins {
     // Supplies come last, so that a connection by position can leave them out.
     for (const { kind, names, attributes } of cell.groups) {
       if (kind !== "pg_pin" || attributes.get("direction")?.text === "internal") continue;
-      for (const name of names) this.all.set(name.text, { ...variable(name.text, name), attributes: new Map() });
+      for (const name of names)
+        this.all.set(name.text, { ...variable(name.text, name), attributes: new Map(), isSupply: true });
     }
   }
 

@@ -10,27 +10,25 @@ import { Tally } from "./tally.js";
 
 type Netlist = readonly ast.Module[];
 
-/**
- * How each annotated netlist came about. A further file is played over the earlier files' entries and not over their
- * result, in which shifts and windows have been mixed into the delays.
- */
-const histories = new WeakMap<Netlist, { readonly original: Netlist; readonly files: readonly SourceFile[] }>();
-
 function startOf({ base }: SourceFile): Span {
   return { start: base, end: base + 1 };
 }
 
-/** The modules of each foreign netlist, with the delays of the SDF file `context.source`. */
-export function annotate({ source, sources, problems, cells }: ReadContext, netlists: readonly Netlist[]): Netlist[] {
+/** The modules of each foreign netlist, with the delays of the SDF `files`, played in order. There is at least one. */
+export function annotate(
+  files: readonly SourceFile[],
+  netlists: readonly Netlist[],
+  { problems, cells }: Pick<ReadContext, "problems" | "cells">,
+): Netlist[] {
+  let source = files[0];
   if (netlists.length === 0) {
     const hint = "SDF annotates a foreign netlist, such as Verilog; a .anet module states its own delays";
     throw new Problem("usage", `there is no netlist for ${source.path} to annotate`, undefined, hint);
   }
-  const files = [...(histories.get(netlists[0])?.files ?? []), source];
-  const originals = netlists.map((netlist) => histories.get(netlist)?.original ?? netlist);
   try {
-    const hierarchies = originals.map((modules) => new Hierarchy(modules, cells, sources));
+    const hierarchies = netlists.map((modules) => new Hierarchy(modules, cells));
     for (const file of files) {
+      source = file;
       const tally = new Tally();
       const matcher = new Matcher(hierarchies, tally);
       parseSdf(file, tally, (cell) => matcher.cell(cell));
@@ -40,7 +38,6 @@ export function annotate({ source, sources, problems, cells }: ReadContext, netl
     const tally = new Tally();
     const results = rebuild(hierarchies, tally);
     tally.report(problems);
-    for (const [at, result] of results.entries()) histories.set(result, { original: originals[at], files });
     return results;
   } catch (thrown) {
     throw placed(engineLimit(thrown), startOf(source));

@@ -1,12 +1,11 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
-import type { SourceFile, Span } from "../../diagnostics/source.js";
+import type { Span } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
 import { topModules } from "../../dsl/walk.js";
 import type { CellSource } from "../reader.js";
 import type { Change, Edge, RiseFall } from "./entries.js";
 import { type Bit, bitsOf } from "./nets.js";
-import { numberingOf } from "./numbering.js";
 
 export interface PathNote extends Change {
   /** Without it, every input. */
@@ -56,13 +55,11 @@ export class Hierarchy {
   readonly tops: readonly Site[];
   private readonly members = new Map<ast.Module, Members>();
   private readonly bits = new Map<ast.Wire, Bit[]>();
-  private readonly numberings = new Map<ast.Wire, (bit: number) => number>();
   private readonly byType = new Map<Site, Map<string, Site[]>>();
 
   constructor(
     readonly modules: readonly ast.Module[],
     readonly cells: CellSource,
-    private readonly sources: readonly SourceFile[],
   ) {
     this.own = new Map(modules.map((module) => [module.name.name, module]));
     this.tops = topModules(modules).map((module) => new Site(module));
@@ -91,11 +88,10 @@ export class Hierarchy {
     return bits;
   }
 
-  positionIn(wire: ast.Wire, bit: number): number {
-    if (wire.sizes.length === 0) return bit;
-    const numbering = this.numberings.get(wire) ?? numberingOf(wire, this.bitsOf(wire).length, this.sources);
-    this.numberings.set(wire, numbering);
-    return numbering(bit);
+  positionIn({ range }: ast.Wire, bit: number): number {
+    if (!range) return bit;
+    const [left, right] = range;
+    return left < right ? right - bit : bit - right;
   }
 
   child(site: Site, name: string): Site | undefined {

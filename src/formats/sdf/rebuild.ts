@@ -113,7 +113,6 @@ class Rebuilder {
     const kept = hierarchy.modules.flatMap(
       (module) => tops.get(module) ?? heirs.get(module) ?? (used.has(module) ? module : []),
     );
-    // Users come after what they use, so that `anet check` need not build each copy on its own.
     return [...others, ...kept].map((module) => ({ ...module, body: module.body.map(relinked) }));
   }
 }

@@ -58,6 +58,7 @@ export class ModuleTranslator {
       build.wire(net.name.name, net.name, {
         direction: net.direction === undefined ? undefined : net.direction === "input" ? "in" : "out",
         width: net.range && net.width,
+        range: net.range,
         value: net.value,
         init: drivers.declaredStarts.get(net),
       });

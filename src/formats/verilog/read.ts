@@ -51,6 +51,8 @@ class VerilogFile implements Surroundings {
   /** Undefined for those that failed. */
   readonly modules = new Map<string, ast.Module | undefined>();
   readonly gateDelay: number | undefined;
+  /** While a spare module is tried, its mistakes come here. */
+  private withheld: Problem[] | undefined;
   private readonly instantiated = new Set<string>();
   private readonly open = new Set<string>();
   private readonly ignored = new Map<string, { readonly problem: Problem; readonly places: Set<number> }>();
@@ -100,13 +102,14 @@ class VerilogFile implements Surroundings {
     } catch (thrown) {
       const problem = placed(engineLimit(thrown), span);
       if (!(problem instanceof Problem)) throw problem;
-      this.context.problems.add(problem);
+      if (this.withheld) this.withheld.push(problem);
+      else this.context.problems.add(problem);
     }
   }
 
   warn(problem: Problem): void {
     // What drives a net may be among the things that failed.
-    if (this.context.problems.errorCount === 0) this.context.problems.add(problem);
+    if (!this.withheld && this.context.problems.errorCount === 0) this.context.problems.add(problem);
   }
 
   ignore(what: string, { start, end }: Span): void {
@@ -200,6 +203,19 @@ class VerilogFile implements Surroundings {
     );
   }
 
+  /** Offers a module with its default parameters, unless they do not work: nothing in the file depends on them. */
+  addSpare(definition: Definition): void {
+    if (this.modules.has(definition.name.name)) return;
+    const { size } = this.modules;
+    this.withheld = [];
+    this.translate(definition, [], definition.name);
+    for (const [name, module] of [...this.modules].slice(size)) {
+      if (!module || this.withheld.length > 0) this.modules.delete(name);
+      else Object.assign(module, { isSpare: true });
+    }
+    this.withheld = undefined;
+  }
+
   translate(definition: Definition, overrides: Overrides, site: Span): ast.Module | undefined {
     const name = definition.name.name + suffixOf(overrides);
     if (this.modules.has(name)) return this.modules.get(name);
@@ -253,6 +269,7 @@ export const readVerilog: NetlistReader = (context) => {
   }
   // Modules with parameters that only instantiate each other have not been reached.
   if (file.modules.size === 0) for (const definition of definitions) file.translate(definition, [], definition.name);
+  for (const definition of definitions) if (!definition.problem && !definition.table) file.addSpare(definition);
   return [...file.modules.values()].filter((module) => module !== undefined);
 };
 

@@ -23,7 +23,7 @@ export function visibleModules(root: Unit): Map<string, ast.Module> {
 export function writeAnet(root: Unit, top: string | undefined, importPath: (library: string) => string): string {
   const visible = visibleModules(root);
   const own = root.tree.declarations.filter((node) => node.kind === "module");
-  const wanted = new Set(top === undefined ? own : [visible.get(top) as ast.Module]);
+  const wanted = new Set(top === undefined ? own.filter(({ isSpare }) => !isSpare) : [visible.get(top) as ast.Module]);
   // SDF puts copies of .anet cells among the netlist's own modules.
   const ownModules = new Set(own);
   const isPrinted = (module: ast.Module): boolean => module.isForeign === true || ownModules.has(module);

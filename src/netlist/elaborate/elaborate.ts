@@ -161,7 +161,8 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     problems.throwIfFailed();
     const inputs = new Set<number>();
     for (const { table } of builder.topInputs) forEachSignal(table, (signal) => void inputs.add(signal));
-    netlist = bench.step(node, () => withStimulus(netlist, inputs, stimulus, report));
+    const ports = node.kind === "module" ? node.ports : [];
+    netlist = bench.step(node, () => withStimulus(netlist, ports, inputs, stimulus, report));
   }
   lint(netlist, builder.unreset.view(), report);
   if (builder === context.builder) netlist = body.faults.prepare(netlist, report);

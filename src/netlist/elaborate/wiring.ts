@@ -167,6 +167,10 @@ export class Wiring {
           evaluator.resolver.declare(inner, port);
           continue;
         }
+        if (!given && port.isSupply) {
+          this.feed(evaluator.resolver.declare(inner, port) as Nets, [LOW], port.name);
+          continue;
+        }
         if (!given) {
           const hint = port.direction === "out" ? "write `_` to leave it open" : undefined;
           throw new Problem(
