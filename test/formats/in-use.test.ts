@@ -70,3 +70,27 @@ test.each(["A = a, Y = y", "a, y", "a, y, 1, 0"])("a Liberty cell with supplies,
   expect(netlist.diagnostics).toEqual([]);
   expect(simulate(netlist).run().endTime).toBe(NS);
 });
+
+const delayed = (body: string) => ({
+  "top.v": `module slow #(parameter A = 1, B = 1) (input a, output y); assign #(A + B) y = a; endmodule
+    module top(input a, output y); ${body} endmodule`,
+  "bench.anet": `import "./top.v"; test "t" { wire a, y; t: top(a, y); run { a <= 1; wait rise(y); } }`,
+});
+
+test.each([
+  ["slow u(a, y); defparam u.A = 2, u.B = 5;", 7],
+  ["defparam u.B = 5; slow #(3, 9) u(a, y);", 8],
+  ["slow #(.A(9)) u(a, y); defparam u.A = 2;", 3],
+])("defparam outranks what the instance says: %s", (body, time) => {
+  expect(simulate(elaborate(load("bench.anet", { files: delayed(body) }))).run().endTime).toBe(time * NS);
+});
+
+test.each([
+  ["v.A", "unknown-name"],
+  ["u.C", "argument"],
+  ["u.inner.A", "unsupported"],
+])("defparam %s is an error", (target, code) => {
+  const files = delayed(`slow u(a, y); defparam ${target} = 2;`);
+  const diagnostics = [expect.objectContaining({ code, location: expect.objectContaining({ line: 2 }) })];
+  expect(() => load("top.v", { files })).toThrow(expect.objectContaining({ diagnostics }));
+});

@@ -9,7 +9,7 @@ import { type Constant, Evaluator } from "./evaluator.js";
 import { Instances, type Overrides, type Surroundings } from "./instances.js";
 import { addRegisters } from "./registers.js";
 import { bitAt, type Net, positionIn, Scope } from "./scope.js";
-import type { Assignment, Declaration, Definition, Expression, Parameter, Path } from "./syntax.js";
+import type { Assignment, Declaration, Definition, Expression, Instance, Parameter, Path } from "./syntax.js";
 
 /** Translates one module, for one choice of its parameters. */
 export class ModuleTranslator {
@@ -40,13 +40,22 @@ export class ModuleTranslator {
       if (item.kind === "instance") for (const { value } of item.connections) this.declareImplicitly(value);
     }
     const instances = new Instances(scope, evaluator, design);
+    const unmet = new Map(definition.defparams);
+    const withDefparams = (item: Instance): Instance => {
+      const entry = item.name && unmet.get(item.name.name);
+      if (!entry || item.isPrimitive || design.primitive(item.type)) return item;
+      unmet.delete(entry.instance.name);
+      return { ...item, parameters: [...(item.parameters ?? []), ...entry.values] };
+    };
     for (const item of definition.items) {
       design.attempt(item, () => {
-        if (item.kind === "instance") instances.add(item);
+        if (item.kind === "instance") instances.add(withDefparams(item));
         else if (item.kind === "always") addRegisters(item, scope, evaluator);
         else this.assign(item);
       });
     }
+    const stray = unmet.values().next().value?.instance;
+    if (stray) throw new Problem("unknown-name", `\`${stray.name}\` is not an instance of a module`, stray);
     for (const net of scope.nets.values()) this.finishNet(net);
     for (const path of definition.paths) design.attempt(path, () => this.addPath(path));
     this.readStarts();

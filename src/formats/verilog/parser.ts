@@ -12,7 +12,7 @@ const PRIMITIVES = words(
 );
 const SWITCHES = words("tran rtran tranif0 tranif1 rtranif0 rtranif1");
 const BEHAVIOURAL = words(
-  "function task generate genvar for if case integer int real realtime time event defparam typedef enum struct import final assert begin",
+  "function task generate genvar for if case integer int real realtime time event typedef enum struct import final assert begin",
 );
 const STRENGTH = /^(supply|strong|pull|weak|highz)[01]$|^(small|medium|large)$/;
 
@@ -38,7 +38,16 @@ export class Parser extends BlockParser {
       if (!/^((macro)?module|primitive)$/.test(scanner.text)) throw this.expected("`module` or `primitive`");
       const { timescale, allowsImplicitNets, inCell: isCell } = scanner;
       const closer = this.take() === "primitive" ? "endprimitive" : "endmodule";
-      const lists = { ports: [], parameters: [], declarations: [], items: [], paths: [], starts: [], ignored: [] };
+      const lists = {
+        ports: [],
+        defparams: new Map(),
+        parameters: [],
+        declarations: [],
+        items: [],
+        paths: [],
+        starts: [],
+        ignored: [],
+      };
       const definition: Definition = { name: this.name(), timescale, allowsImplicitNets, isCell, ...lists };
       this.moduleName = definition.name.name;
       try {
@@ -103,6 +112,7 @@ export class Parser extends BlockParser {
         this.list(() => this.declare(definition, head));
       } else if (this.accept("assign")) this.assignments(definition, isShort);
       else if (text === "parameter" || text === "localparam" || text === "specparam") this.parameters(definition, text);
+      else if (this.accept("defparam")) this.list(() => this.defparam(definition));
       else if (BEHAVIOURAL.has(text)) throw this.behavioural(`\`${text}\``);
       else if (SWITCHES.has(text))
         throw new Problem("unsupported", `\`${text}\` conducts both ways, and a gate cannot`, this.scanner.span());
@@ -130,6 +140,16 @@ export class Parser extends BlockParser {
       const values = this.minTypMax();
       parameters.push({ ...head, name, value: values.length === 1 ? values[0] : this.operation(":", values) });
     });
+  }
+
+  private defparam({ defparams }: Definition): void {
+    const instance = this.name();
+    const port = this.accept(".") ? this.name() : undefined;
+    if (!port || !this.accept("="))
+      throw new Problem("unsupported", "`defparam` can only set a parameter of an instance in this module", instance);
+    const entry = defparams.get(instance.name) ?? { instance, values: [] };
+    defparams.set(instance.name, entry);
+    entry.values.push({ port, value: this.argument() });
   }
 
   /** To be called after the opening parenthesis. */

@@ -114,6 +114,8 @@ export interface Definition {
   readonly timescale: Timescale;
   readonly allowsImplicitNets: boolean;
   readonly ports: ast.Name[];
+  /** What `defparam` sets, by the name of the instance. */
+  readonly defparams: Map<string, { readonly instance: ast.Name; readonly values: Connection[] }>;
   readonly parameters: Parameter[];
   readonly declarations: Declaration[];
   readonly items: (Instance | Assignment | Always)[];
