@@ -169,7 +169,11 @@ test("behavioural code is an error only where it is needed, and the hint is the 
   const bench = "module bench; reg a; initial begin #5 a = 1; $finish; end endmodule\n";
   const notes = [{ message: expect.stringContaining("synth -top bench") }];
   expect(load("top.v", bench + m("buf (y, a);")).diagnostics).toMatchObject([{ code: "ignored", notes }]);
-  for (const text of [bench, bench + m("bench u ();")]) {
+  for (const text of [
+    bench,
+    bench + m("bench u ();"),
+    bench.replace("bench;", "bench(y); output y;") + m("buf (y, a);"),
+  ]) {
     expect(diagnosticsOf(() => load("top.v", text))).toMatchObject([{ code: "unsupported", notes }]);
   }
 });

@@ -255,7 +255,9 @@ export const readVerilog: NetlistReader = (context) => {
   const hasNetlist = definitions.some(({ problem, table }) => !problem && !table);
   for (const definition of definitions) {
     const { name, problem, table } = definition;
-    if (problem instanceof Behavioural && hasNetlist && !file.isInstantiated(name.name)) {
+    // Only a test bench may go: without a behavioural top, one of its parts would be run in its place.
+    const isBench = definition.ports.length === 0 && !file.isInstantiated(name.name);
+    if (problem instanceof Behavioural && hasNetlist && isBench) {
       context.problems.add(
         new Problem("ignored", `\`${name.name}\` is left out: ${problem.message}`, problem.span, ...problem.remarks),
       );
