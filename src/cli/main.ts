@@ -4,12 +4,22 @@ import { Command, CommanderError } from "commander";
 import { plainError } from "../diagnostics/diagnostic.js";
 import { AnetError } from "../index.js";
 import { fileErrorReason, packageRoot } from "../project/disk.js";
+import {
+  addCampaignFlags,
+  addReportFlags,
+  addWorkerFlags,
+  type CampaignFlags,
+  type ReportFlags,
+  type WorkerFlags,
+} from "./campaign/flags.js";
 import { check } from "./check.js";
 import { convert } from "./convert.js";
 import { addDesignFlags, addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
+import { mtbf, NOT_FOR_MTBF } from "./mtbf.js";
 import { sim } from "./sim.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
 import { test } from "./test.js";
+import { addWindowsCommand, windows } from "./windows.js";
 
 function buildProgram(log: DiagnosticLog): Command {
   const { version } = JSON.parse(readFileSync(join(packageRoot(), "package.json"), "utf8")) as { version: string };
@@ -58,6 +68,37 @@ function buildProgram(log: DiagnosticLog): Command {
     .option("--test <name>", "the test whose circuit to write")
     .option("--top <name>", "the module to write");
   addDesignFlags(convertCommand).action(action(convert));
+
+  const mtbfCommand = program
+    .command("mtbf")
+    .description("find clock-domain crossings, and estimate how often they fail")
+    .argument("<file>")
+    .option("--test <name>", "the test to run, if the file has several")
+    .option("--top <name>", "a module to run instead; it needs --until");
+  addRunFlags(mtbfCommand).action(action(mtbf));
+  for (const option of mtbfCommand.options) option.hideHelp(NOT_FOR_MTBF.includes(option.long ?? ""));
+  addWindowsCommand(program).action(action(windows));
+
+  // These are loaded when they are used, so that the other commands start sooner.
+  addCampaignFlags(program.command("campaign"))
+    .description("inject many faults, and class each run against the fault-free one")
+    .argument("<file>")
+    .action(
+      action(async (file: string, flags: CampaignFlags) =>
+        (await import("./campaign/campaign.js")).campaign(file, flags, log),
+      ),
+    );
+  addReportFlags(program.command("merge"))
+    .description("report on the journals of a campaign's shards")
+    .argument("<folders...>")
+    .action(
+      action(async (folders: string[], flags: ReportFlags) =>
+        (await import("./campaign/merge.js")).merge(folders, flags),
+      ),
+    );
+  addWorkerFlags(program.command("worker"))
+    .description("do the runs of campaigns from a queue")
+    .action(action(async (flags: WorkerFlags) => (await import("./campaign/queue.js")).worker(flags)));
   return program;
 }
 
