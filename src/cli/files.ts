@@ -164,7 +164,7 @@ export function requireReplaceable(path: string, inputs: readonly string[]): voi
 }
 
 /** Writes beside the file and renames, so that an old one stays whole if the disk fills. */
-export function replaceFile(path: string, text: string): void {
+export function replaceFile(path: string, text: string | Uint8Array): void {
   const target = identityOf(path);
   const draft = join(dirname(target), `.anet-${randomUUID()}`);
   try {

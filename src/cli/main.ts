@@ -99,6 +99,13 @@ function buildProgram(log: DiagnosticLog): Command {
   addWorkerFlags(program.command("worker"))
     .description("do the runs of campaigns from a queue")
     .action(action(async (flags: WorkerFlags) => (await import("./campaign/queue.js")).worker(flags)));
+  program
+    .command("fmt")
+    .description("lay out .anet files in the standard style")
+    .argument("<paths...>")
+    .option("--check", "write nothing, and fail if a file would change")
+    .option("--json", "print the result as one JSON object")
+    .action(action(async (paths: string[], flags: object) => (await import("./fmt.js")).fmt(paths, flags, log)));
   return program;
 }
 

@@ -1,7 +1,7 @@
 type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be";
 
 /** Source text is mostly ASCII, so where there is no byte-order mark the zero bytes give a wide encoding away. */
-function detectEncoding(bytes: Uint8Array): Encoding {
+export function detectEncoding(bytes: Uint8Array): Encoding {
   const [a, b, c, d] = bytes;
   if (bytes.length >= 4 && a === 0 && b === 0 && d !== 0) return "utf-32be";
   if (bytes.length >= 4 && a !== 0 && c === 0 && d === 0) return "utf-32le";
