@@ -19,6 +19,10 @@ export interface RunFlags extends ElaborationFlags, Settings {
   readonly watch?: readonly string[];
   readonly vcd?: string;
   readonly vcdMeta?: "x" | "z";
+  readonly svg?: string;
+  readonly waves?: boolean;
+  readonly from?: number;
+  readonly to?: number;
   readonly jobs?: number;
   readonly maxRounds?: number;
 }
@@ -100,6 +104,10 @@ export function addRunFlags(command: Command): Command {
     .option("--vcd <file>", "write the waveforms", outputPath)
     .option("--watch <glob>", "write only these nets (repeatable)", collect)
     .addOption(new Option("--vcd-meta <level>", "how the VCD shows 'm (default: x)").choices(["x", "z"]))
+    .option("--svg <file>", "draw a timing diagram", outputPath)
+    .option("--waves", "draw a timing diagram in the terminal")
+    .option("--from <time>", "where the diagram starts", time)
+    .option("--to <time>", "where the diagram ends", time)
     .option("--jobs <n>", "how many threads to use (default: all cores)", countUpTo(MOST_THREADS))
     .option("--max-rounds <n>", "how many rounds an instant may take (default: 100000)", countUpTo(1e12));
 }

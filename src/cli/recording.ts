@@ -1,9 +1,10 @@
 import { plainError } from "../diagnostics/diagnostic.js";
 import { groupDigits } from "../diagnostics/wording.js";
-import { AnetError, formatTime, type Result } from "../index.js";
+import { AnetError, formatTime, type Netlist, type Result } from "../index.js";
 import { plannedDuration } from "../netlist/program.js";
 import { selectSignals } from "../trace/selection.js";
 import { addRun, type Batch, emptyBatch } from "./batch.js";
+import type { Diagrams } from "./diagrams.js";
 import { type FilesInUse, OutputFile } from "./files.js";
 import { type RunFlags, threadsOf } from "./flags.js";
 import type { Interruption } from "./interruption.js";
@@ -16,22 +17,44 @@ import { type DiagnosticLog, printable } from "./terminal.js";
 /** After a Ctrl-C among many seeds, how long the run that the summary tells of may take to be recorded. */
 const GRACE_MS = 2000;
 
-export function warnOfIdleFlags({ vcd, watch, vcdMeta }: RunFlags, log: DiagnosticLog): void {
-  if (vcd !== undefined) return;
-  if (watch) log.add(plainError("unused", "--watch has no effect without --vcd").diagnostics);
-  if (vcdMeta) log.add(plainError("unused", "--vcd-meta has no effect without --vcd").diagnostics);
+/** The first of the flags that record one run, if any is given. */
+export function recordingFlag(flags: RunFlags): string | undefined {
+  const name = (["vcd", "svg", "waves"] as const).find((each) => flags[each] !== undefined);
+  return name && `--${name}`;
+}
+
+export function wantsDiagram({ svg, waves }: RunFlags): boolean {
+  return svg !== undefined || waves === true;
+}
+
+export function warnOfIdleFlags(flags: RunFlags, log: DiagnosticLog): void {
+  const warn = (flag: string, needed: string): void =>
+    log.add(plainError("unused", `${flag} has no effect without ${needed}`).diagnostics);
+  if (flags.watch && !recordingFlag(flags)) warn("--watch", "--vcd, --svg or --waves");
+  if (flags.vcdMeta && flags.vcd === undefined) warn("--vcd-meta", "--vcd");
+  for (const name of ["from", "to"] as const) {
+    if (flags[name] !== undefined && !wantsDiagram(flags)) warn(`--${name}`, "--svg or --waves");
+  }
+}
+
+/** Loads the drawing code only for a command that draws. */
+export async function diagramsFor(netlist: Netlist, flags: RunFlags, inUse: FilesInUse): Promise<Diagrams | undefined> {
+  if (!wantsDiagram(flags)) return undefined;
+  const paths = flags.vcd === undefined ? inUse.paths : [...inUse.paths, flags.vcd];
+  return new (await import("./diagrams.js")).Diagrams(netlist, flags, { ...inUse, paths });
 }
 
 /** One job in the foreground, with its progress bar and the files that the flags ask for. */
 export class Recording {
   private readonly vcd?: OutputFile;
+  private diagrams?: Diagrams;
   private recordedUntil = 0;
 
   /** Checks the flags and opens the files, so that a mistake shows before any run. */
   constructor(
     private readonly prepared: PreparedJob,
     private readonly flags: RunFlags,
-    inUse: FilesInUse,
+    private readonly inUse: FilesInUse,
   ) {
     if (flags.watch) selectSignals(prepared.netlist, flags.watch);
     if (flags.vcd !== undefined) this.vcd = new OutputFile(flags.vcd, inUse);
@@ -42,6 +65,25 @@ export class Recording {
    * no seed had begun before an interruption.
    */
   async run(interruption: Interruption, print: (text: string) => void): Promise<Outcome | undefined> {
+    const { prepared } = this;
+    this.diagrams = await diagramsFor(prepared.netlist, this.flags, this.inUse);
+    const outcome = await this.runAndRecord(interruption, print);
+    if (!outcome) return undefined;
+    await this.diagrams?.draw(outcome.run, async (attach, until) => {
+      const simulation = prepared.start(outcome.run.seed, () => {});
+      attach(simulation);
+      const deadline = performance.now() + GRACE_MS;
+      await runInSlices(simulation, until, () => !interruption.requested || performance.now() < deadline);
+      return simulation.now;
+    });
+    return outcome;
+  }
+
+  printWaves(): void {
+    this.diagrams?.printWaves();
+  }
+
+  private async runAndRecord(interruption: Interruption, print: (text: string) => void): Promise<Outcome | undefined> {
     const { prepared } = this;
     const judge = judgeOf(prepared);
     if (prepared.seedCount === 1) {
@@ -63,7 +105,8 @@ export class Recording {
   /** Says what was written. */
   fileLines({ run }: Outcome): string[] {
     const extent = this.recordedUntil < run.endTime ? `, up to ${formatTime(this.recordedUntil)}` : "";
-    return this.vcd ? [`waveforms: ${printable(this.vcd.path)}${extent}`] : [];
+    const lines = this.vcd ? [`waveforms: ${printable(this.vcd.path)}${extent}`] : [];
+    return [...lines, ...(this.diagrams?.fileLines ?? [])];
   }
 
   private async runSeeds(interruption: Interruption): Promise<Batch> {

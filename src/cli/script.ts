@@ -12,7 +12,7 @@ import type { RunFlags } from "./flags.js";
 import { catchInterruption } from "./interruption.js";
 import { breathe, type Job, PreparedJob } from "./job.js";
 import { exitStatusOf, judgeOf, type Outcome, outcomeJson } from "./outcome.js";
-import { warnOfIdleFlags } from "./recording.js";
+import { diagramsFor, recordingFlag, warnOfIdleFlags } from "./recording.js";
 import { indent, summarize } from "./summary.js";
 import { type DiagnosticLog, EXIT, printable, printJson, printLines } from "./terminal.js";
 
@@ -35,8 +35,8 @@ function readScript(
   let hasRun = false;
   for (const { op, span } of commands) {
     hasRun ||= op === "cycle" || op === "step" || op === "advance";
-    if (op === "initialize" && hasRun && flags.vcd !== undefined)
-      problems.add(new Problem("usage", "this turns time back, which a VCD file cannot show", span));
+    if (op === "initialize" && hasRun && recordingFlag(flags))
+      problems.add(new Problem("usage", `this turns time back, which ${recordingFlag(flags)} cannot show`, span));
     if (op === "random_seed" && flags.seed !== undefined)
       problems.add(new Problem("unused", "--seed overrides this seed", span));
   }
@@ -66,6 +66,7 @@ export async function simScript(
   if (flags.watch) selectSignals(netlist, flags.watch);
   const vcd =
     flags.vcd === undefined ? undefined : new OutputFile(flags.vcd, { paths: sources.map((file) => file.path) });
+  const diagrams = await diagramsFor(netlist, flags, { paths: sources.map((file) => file.path) });
 
   const output = flags.json ? process.stderr : process.stdout;
   const print = (line: string): unknown => output.write(`${printable(line)}\n`);
@@ -87,7 +88,18 @@ export async function simScript(
   const batch = emptyBatch(seed);
   addRun(batch, { ...runner.result(), printed: [] });
   const outcome = judgeOf(prepared)(batch) as Outcome;
+  await diagrams?.draw(outcome.run, async (attach, end) => {
+    const again = new ScriptRunner(netlist, sources, { ...settings, seed, until, maxRounds, print: () => {} });
+    attach(again.simulation);
+    for (const _ of again.run(commands)) {
+      await breathe();
+      if (interruption.requested || again.simulation.now > end) break;
+    }
+    return again.simulation.now;
+  });
+  const files = [...(vcd ? [`waveforms: ${printable(vcd.path)}`] : []), ...(diagrams?.fileLines ?? [])];
   if (flags.json) printJson(outcomeJson(outcome));
-  else printLines([...summarize(outcome), ...indent(vcd ? [`waveforms: ${printable(vcd.path)}`] : [])]);
+  else printLines([...summarize(outcome), ...indent(files)]);
+  diagrams?.printWaves();
   return interruption.requested ? EXIT.interrupted : exitStatusOf([outcome]);
 }

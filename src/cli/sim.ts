@@ -32,5 +32,6 @@ export async function sim(file: string, flags: SimFlags, log: DiagnosticLog): Pr
   for (const line of outcome.run.printed) print(line);
   if (json) printJson(outcomeJson(outcome));
   else printLines([...summarize(outcome), ...indent(recording.fileLines(outcome))]);
+  recording.printWaves();
   return interruption.requested ? EXIT.interrupted : exitStatusOf([outcome]);
 }

@@ -9,7 +9,7 @@ import { type Job, PreparedJob, readingOf } from "./job.js";
 import { type Broken, junitReport } from "./junit.js";
 import { exitStatusOf, judgeOf, type Outcome, outcomeJson } from "./outcome.js";
 import { Progress } from "./progress.js";
-import { Recording, warnOfIdleFlags } from "./recording.js";
+import { Recording, recordingFlag, warnOfIdleFlags } from "./recording.js";
 import { Scheduler, type Work } from "./scheduler.js";
 import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
 import { failureReport, indent, replayCommand, reportLines, seedsLabel, verdictLabel } from "./summary.js";
@@ -156,6 +156,7 @@ class TestCommand {
       if (!outcome) return;
       this.accept({ ...outcome, run: { ...outcome.run, printed: [...outcome.run.printed, ...printed.lines()] } });
       this.show(job.file, indent(recording.fileLines(outcome), `  ${DETAIL_INDENT}`));
+      recording.printWaves();
     } catch (thrown) {
       if (!(thrown instanceof AnetError)) throw thrown;
       this.reject(job.file, job.test, thrown.diagnostics);
@@ -166,8 +167,8 @@ class TestCommand {
     const { flags, outcomes, broken, log } = this;
     const suite = loadSuite(paths, flags, (file, diagnostics) => this.reject(file, undefined, diagnostics));
     const selected = this.select(suite, paths);
-    if (flags.vcd !== undefined && selected.length > 1) {
-      const complaint = `--vcd records one test, and there are ${selected.length}`;
+    if (recordingFlag(flags) && selected.length > 1) {
+      const complaint = `${recordingFlag(flags)} records one test, and there are ${selected.length}`;
       throw plainError("usage", complaint, "narrow them down with --filter");
     }
     warnOfIdleFlags(flags, log);
@@ -178,7 +179,7 @@ class TestCommand {
 
     const total = selected.length + broken.length;
     const interruption = catchInterruption();
-    if (flags.vcd !== undefined && selected.length === 1) await this.runRecorded(selected[0], inUse, interruption);
+    if (recordingFlag(flags) && selected.length === 1) await this.runRecorded(selected[0], inUse, interruption);
     else await this.runAll(selected, interruption);
     junit?.write(junitReport(outcomes, broken));
     junit?.close();

@@ -67,6 +67,7 @@ export class Faults {
   arm(fault: NetFault): void {
     const { state, kernel } = this;
     if (fault.until <= fault.from) return;
+    for (const tracer of kernel.tracers) tracer.noteFault?.(fault);
     const id = state.nextId++;
     const gate = fault.kind === "seu" ? this.driverOf(fault.gate) : fault.gate;
     const reaches = fault.kind === "seu" ? kernel.cells.outputsWith(gate) : [gate];

@@ -3,14 +3,14 @@ import { AnetError, Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import type { Span } from "../diagnostics/source.js";
 import { GateKind, holdsStateOnNet, isCombinational, type Netlist } from "../netlist/netlist.js";
-import { runOf } from "../netlist/program.js";
+import { type Observation, runOf } from "../netlist/program.js";
 import type { HazardMode } from "../netlist/settings.js";
 import { startLevels } from "../netlist/start.js";
 import { CellRunner } from "./cell-runner.js";
 import { Channels } from "./channels.js";
 import { type Circuit, circuitOf } from "./circuit.js";
 import { Delays, wheelFor } from "./delays.js";
-import { Faults } from "./faults.js";
+import { Faults, type NetFault } from "./faults.js";
 import { Holding } from "./holding.js";
 import { hotLoopOf } from "./hot-loop.js";
 import {
@@ -45,6 +45,8 @@ import { Watchers } from "./watchers.js";
 /** Hears of the changes of each round. An entry is `net << RECORD_SHIFT | level`. */
 export interface Tracer {
   record(time: number, entries: Int32Array, count: number): void;
+  noteObservation?(kind: Observation, net: number, time: number): void;
+  noteFault?(fault: NetFault): void;
 }
 
 /** How many last rounds of an instant that does not settle are searched for its loop. */

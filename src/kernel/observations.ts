@@ -70,12 +70,13 @@ export class Observations {
 
   /** Counts one, and returns whether anybody will want it described. */
   private tally(kind: number, gate: number): boolean {
-    const { netlist, watchers } = this.kernel;
+    const { netlist, watchers, tracers, queue } = this.kernel;
     const { counts } = this.state;
     for (let scope = netlist.gates.scope[gate >> RECORD_SHIFT]; scope >= 0; scope = netlist.scopes.parent[scope]) {
       counts[scope * OBSERVATIONS.length + kind]++;
     }
     watchers.observationMade();
+    for (const tracer of tracers) tracer.noteObservation?.(OBSERVATIONS[kind], gate >> RECORD_SHIFT, queue.now);
     return counts[kind] <= MOST_LISTED || this.byScope[kind].size + this.byNet[kind].size > 0;
   }
 
