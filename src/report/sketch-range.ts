@@ -48,14 +48,17 @@ export class Survey extends LaneTracer {
     else if (this.looksBack) times.copyWithin(0, 1)[this.mostChanges] = time;
   }
 
-  /** The median over the lanes that have too many changes; infinite if none has. */
+  /** The median over the lanes with more than one pulse. It is infinite if all their changes fit. */
   get span(): number {
     const spans = this.times
-      .filter((times) => times.length > this.mostChanges)
-      .map((times) => Math.abs(times[this.looksBack ? 0 : this.mostChanges] - this.anchor))
-      .sort((a, b) => a - b);
-    const span = spans[spans.length >> 1];
-    if (span === undefined) return Number.POSITIVE_INFINITY;
+      .filter((times) => times.length > 2)
+      .map((times) =>
+        times.length > this.mostChanges
+          ? Math.abs(times[this.looksBack ? 0 : this.mostChanges] - this.anchor)
+          : Number.POSITIVE_INFINITY,
+      );
+    const span = Float64Array.from(spans).sort()[(spans.length - 1) >> 1];
+    if (!Number.isFinite(span)) return Number.POSITIVE_INFINITY;
     const step = roundStep(span / 10);
     return Math.ceil(span / step) * step;
   }

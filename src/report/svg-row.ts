@@ -36,6 +36,8 @@ export function drawRow(row: Row, xOf: (time: number) => number, legend: Legend)
   const isScalar = lane?.kind === "scalar";
   const end = marks.length - 1 + OVERHANG;
   const parts = [...faultSpans(marks, legend)];
+  // Without a baseline, a level that never changes could be either.
+  if (isScalar) parts.unshift(path(`M0 ${SWING}H${end}`, { stroke: "#bbb", "stroke-dasharray": "1 2" }));
   let line = "";
   let isJoined = false;
 

@@ -5,7 +5,7 @@ import { netlistOf } from "../support.js";
 
 const netlist = netlistOf(`
 module Copy (in a, out y) { y = a after 1ps; }
-test "t" { wire a, y, q[3], m[2][2], d_t[2], d_f[2], lone_t; copy: Copy(a, y); run 1ns; }`);
+test "t" { wire a = 0; wire y, q[3], m[2][2], d_t[2], d_f[2], lone_t; copy: Copy(a, y); run 1ns; }`);
 const shown = (patterns?: string[]) => lanesOf(netlist, patterns).map(({ path, kind }) => `${path} ${kind}`);
 
 test("the test's own wires are the default, with rails paired", () => {
