@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { formatStored } from "../../../src/dsl/format/stored.js";
-import { diagnosticsOf } from "../../support.js";
+import { formatStored } from "../../src/project/format.js";
+import { diagnosticsOf } from "../support.js";
 
 const UGLY = "const  A=1µs;\n\n\n/* é\u00a0a\n b */";
 const NEAT = "const A = 1µs;\n\n/* é\u00a0a\n b */\n";

@@ -1,6 +1,6 @@
-import { decodeText, detectEncoding, normalizeText } from "../../diagnostics/decode.js";
-import { plainError } from "../../diagnostics/diagnostic.js";
-import { formatSource } from "./format.js";
+import { decodeText, detectEncoding, normalizeText } from "../diagnostics/decode.js";
+import { plainError } from "../diagnostics/diagnostic.js";
+import { formatSource } from "../dsl/format/format.js";
 
 interface Codec {
   decode(bytes: Buffer): string;
