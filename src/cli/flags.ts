@@ -1,5 +1,5 @@
 import { availableParallelism } from "node:os";
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { AnetError, type LoadOptions, parseTime, type Settings } from "../index.js";
 import { DELAY_MODES, HAZARD_MODES, INIT_MODES, settingComplaint } from "../netlist/settings.js";
 import type { Job } from "./job.js";
@@ -110,6 +110,18 @@ export function addRunFlags(command: Command): Command {
     .option("--to <time>", "where the diagram ends", time)
     .option("--jobs <n>", "how many threads to use (default: all cores)", countUpTo(MOST_THREADS))
     .option("--max-rounds <n>", "how many rounds an instant may take (default: 100000)", countUpTo(1e12));
+}
+
+/** The flags that decide how one run goes, and those of `why` itself. */
+export function addWhyFlags(command: Command): Command {
+  const shared = ["seed", "delays", "hazards", "init", "until", "inject", "max-rounds"];
+  addElaborationFlags(command)
+    .option("--at <time>", "the time to explain (default: the end of the run)", time)
+    .option("--cycle", "find the critical cycle instead, with each gate's share of the period")
+    .addOption(new Option("--all", "show every step of a long chain").conflicts("cycle"));
+  for (const option of addRunFlags(new Command()).options)
+    if (shared.includes(option.name())) command.addOption(option);
+  return command;
 }
 
 export function threadsOf(flags: RunFlags): number {

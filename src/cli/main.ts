@@ -14,7 +14,7 @@ import {
 } from "./campaign/flags.js";
 import { check } from "./check.js";
 import { convert } from "./convert.js";
-import { addDesignFlags, addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
+import { addDesignFlags, addElaborationFlags, addRunFlags, addWhyFlags, outputPath } from "./flags.js";
 import { mtbf, NOT_FOR_MTBF } from "./mtbf.js";
 import { sim } from "./sim.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
@@ -50,6 +50,17 @@ function buildProgram(log: DiagnosticLog): Command {
     .option("--filter <text>", "only the tests whose names contain this")
     .option("--junit <file>", "write a JUnit report", outputPath);
   addRunFlags(testCommand).action(action(test));
+
+  const whyCommand = program
+    .command("why")
+    .description("trace a level back through its causes, or find the critical cycle")
+    .argument("<file>")
+    .argument("[net]", "a net or a bus; by default that of the first failed check")
+    .option("--test <name>", "the test to run, if the file has several")
+    .option("--top <name>", "a module to run instead; it needs --at");
+  addWhyFlags(whyCommand).action(async (file, net, flags) => {
+    process.exitCode = (await import("./why.js")).why(file, net, flags, log);
+  });
 
   const checkCommand = program
     .command("check")

@@ -7,6 +7,7 @@ import { Recording, warnOfIdleFlags } from "./recording.js";
 import { simScript } from "./script.js";
 import { indent, summarize } from "./summary.js";
 import { type DiagnosticLog, EXIT, printable, printJson, printLines } from "./terminal.js";
+import { whyLines } from "./why-hint.js";
 
 export interface SimFlags extends RunFlags {
   readonly test?: string;
@@ -31,7 +32,12 @@ export async function sim(file: string, flags: SimFlags, log: DiagnosticLog): Pr
   if (!outcome) return EXIT.interrupted;
   for (const line of outcome.run.printed) print(line);
   if (json) printJson(outcomeJson(outcome));
-  else printLines([...summarize(outcome), ...indent(recording.fileLines(outcome))]);
+  else
+    printLines([
+      ...summarize(outcome),
+      ...indent(interruption.requested ? [] : whyLines(outcome, prepared)),
+      ...indent(recording.fileLines(outcome)),
+    ]);
   recording.printWaves();
   return interruption.requested ? EXIT.interrupted : exitStatusOf([outcome]);
 }

@@ -60,17 +60,16 @@ export function failureReport(outcome: Outcome): string[] {
 }
 
 /** The command that runs exactly the outcome's example again. */
-export function replayCommand({
-  job,
-  run,
-  name,
-  isTest,
-}: Pick<Outcome, "job" | "name" | "isTest"> & { run: { seed: number } }): string {
+export function replayCommand(
+  { job, run, name, isTest }: Pick<Outcome, "job" | "name" | "isTest"> & { run: { seed: number } },
+  command = "sim",
+  operands: readonly string[] = [],
+): string {
   const flag = (option: string, value: string | number | undefined): string[] =>
     value === undefined ? [] : [option, String(value)];
   const { delays, hazards, init } = job.settings;
   return [
-    ...["anet", "sim", job.file, isTest ? "--test" : "--top", name, ...flag("--seed", run.seed)],
+    ...["anet", command, job.file, ...operands, isTest ? "--test" : "--top", name, ...flag("--seed", run.seed)],
     ...Object.entries(job.parameters ?? {}).flatMap(([parameter, value]) => ["-P", `${parameter}=${value}`]),
     ...(job.reading.libraries ?? []).flatMap((library) => ["--lib", library]),
     ...(job.reading.sdf ?? []).flatMap((file) => ["--sdf", file]),

@@ -14,6 +14,7 @@ import { Scheduler, type Work } from "./scheduler.js";
 import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
 import { failureReport, indent, replayCommand, reportLines, seedsLabel, verdictLabel } from "./summary.js";
 import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
+import { whyLines } from "./why-hint.js";
 
 export interface TestFlags extends RunFlags {
   readonly filter?: string;
@@ -35,7 +36,8 @@ function testLines(outcome: Outcome): string[] {
       ? [`fails ${printable(expectedFailures.join(", "))}, as expected`]
       : []),
   ];
-  const details = verdict === "pass" ? [] : [...failureReport(outcome), `replay: ${replayCommand(outcome)}`];
+  const details =
+    verdict === "pass" ? [] : [...failureReport(outcome), `replay: ${replayCommand(outcome)}`, ...whyLines(outcome)];
   return indent([
     `${verdictLabel(outcome)} ${printable(name)}${remarks.length > 0 ? paint.dim(` (${remarks.join("; ")})`) : ""}`,
     ...indent([...run.printed.map(printable), ...reportLines(outcome), ...details], DETAIL_INDENT),
@@ -69,7 +71,7 @@ class TestCommand {
 
   private accept(outcome: Outcome): void {
     this.outcomes.push(outcome);
-    this.show(outcome.job.file, testLines(outcome));
+    this.show(outcome.job.file, this.flags.json ? [] : testLines(outcome));
     if (this.flags.json) for (const line of outcome.run.printed) process.stderr.write(`${printable(line)}\n`);
   }
 

@@ -1,6 +1,8 @@
 import type { Level } from "../../cells/level.js";
+import { isZeroDelayLogic } from "../../kernel/circuit.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import { RECORD_SHIFT } from "../../kernel/layout.js";
+import { GateKind, type Netlist } from "../../netlist/netlist.js";
 import { type Change, type ChangeKind, NO_CAUSE } from "./log.js";
 
 /** A change with what is known of its whole chain. It does not point to its cause, so old ones can be collected. */
@@ -9,7 +11,7 @@ export interface Link extends Change {
   readonly index: number;
   readonly round: number;
   readonly from: Level;
-  /** How many changes lie before it in its chain, and the first of them. */
+  /** How many steps lie before it in its chain, and the first of them. */
   readonly depth: number;
   readonly origin?: Link;
   /** For an unclean level that was only passed on: where it first appeared. */
@@ -70,4 +72,11 @@ export class History {
 
 export function newest(links: readonly Link[]): Link {
   return links.reduce((best, link) => (link.index > best.index ? link : best));
+}
+
+/** Whether a chain shows the change. It passes over the zero-delay parts of an expression, and mere wires. */
+export function isStep(netlist: Netlist, { net, kind, cause }: Change): boolean {
+  const { gates } = netlist;
+  const isInner = isZeroDelayLogic(netlist, net) && (gates.output[net] < 0 || gates.kind[net] === GateKind.Branch);
+  return !isInner || kind !== "gate" || cause === NO_CAUSE;
 }

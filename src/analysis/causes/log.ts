@@ -63,6 +63,8 @@ function columnsOf(size: number) {
 export class CauseLog {
   /** How many changes there have been. */
   count = 0;
+  /** Changes with a greater number are not taken. */
+  stopAfter = Number.POSITIVE_INFINITY;
   /** Change n stands at `n % capacity`. */
   columns = columnsOf(0);
 
@@ -74,6 +76,7 @@ export class CauseLog {
   }
 
   add({ time, net, level, kind, cause, site, ordinal, data }: Change): void {
+    if (this.count > this.stopAfter) return;
     const at = this.count++ % this.capacity;
     if (at === this.columns.time.length) this.grow();
     const { columns } = this;

@@ -5,7 +5,7 @@ import { SUBJECT } from "../../kernel/queue.js";
 import { GateKind, isCombinational } from "../../netlist/netlist.js";
 import type { Simulation } from "../../simulation.js";
 import { Excitation } from "./excitation.js";
-import { History, type Link, type Reason } from "./history.js";
+import { History, isStep, type Link, type Reason } from "./history.js";
 import { CauseLog, type ChangeKind, NO_CAUSE } from "./log.js";
 import { tap } from "./tap.js";
 
@@ -20,10 +20,20 @@ interface Flight {
   reason?: Reason;
 }
 
+/** An event that was cancelled at `time`. */
+export interface Recall {
+  readonly time: number;
+  readonly level: Level;
+  readonly due: number;
+  readonly excitedBy?: Link;
+}
+
 /** Logs every change of a run with its cause. An event is given its reason when it is sent, and carries it along. */
 export class CauseRecorder implements Tracer {
   readonly log: CauseLog;
   readonly history: History;
+  /** By net: the last event that was cancelled since it changed. */
+  readonly recalls = new Map<number, Recall>();
   private readonly kernel: Kernel;
   private readonly excitation: Excitation;
   /** By net, in the order of arrival. */
@@ -66,8 +76,11 @@ export class CauseRecorder implements Tracer {
     });
     tap(queue, "cancel", (event) => {
       const flight = this.flightOf(event);
-      const flights = flight && this.flights[flight.net];
-      flights?.splice(flights.lastIndexOf(flight as Flight), 1);
+      if (!flight) return;
+      const { net, level, due, reason } = flight;
+      const flights = this.flights[net] as Flight[];
+      flights.splice(flights.lastIndexOf(flight), 1);
+      this.recalls.set(net, { time: queue.now, level, due, excitedBy: reason?.cause });
     });
     tap(queue, "setAction", (event, action) => {
       const flight = this.flightOf(event);
@@ -228,12 +241,13 @@ export class CauseRecorder implements Tracer {
         index: log.count,
         round: history.round,
         from: previous.level,
-        depth: cause ? cause.depth + 1 : 0,
+        depth: cause ? cause.depth + Number(isStep(this.kernel.netlist, cause)) : 0,
         origin: cause && (cause.origin ?? cause),
         birth: !isClean(level) && data?.level === level ? (data.birth ?? data) : undefined,
       };
       log.add(link);
       history.add(link);
+      if (this.recalls.get(net)?.time !== time) this.recalls.delete(net);
     }
     this.explainSent();
     if (this.strikes.size > 0) this.strikes.clear();
