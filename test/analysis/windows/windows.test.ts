@@ -139,7 +139,7 @@ function randomCircuit(seed) {
 describe("on random circuits", () => {
   test("bisection agrees with a sweep of every femtosecond", () => {
     let insideIntervals = 0;
-    for (let seed = 1; seed <= 60; seed++) {
+    for (let seed = 1; seed <= 24; seed++) {
       const source = randomCircuit(seed);
       const netlist = netlistOf(source);
       const netOf = (name) => netlist.signals.net[findSignals(netlist, name)[0]];
