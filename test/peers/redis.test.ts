@@ -94,6 +94,21 @@ test("an interrupted campaign takes its tasks back, and a server that has gone i
   }
 });
 
+test("a worker and a campaign give up on a server that dies under them", async () => {
+  const { url, child } = await startRedis();
+  const folder = scratchFolder(FILES);
+  const worker = start(process.execPath, [BIN, "worker", "--queue", url, "--jobs", "1"], folder);
+  const campaign = start(
+    process.execPath,
+    [BIN, ...CAMPAIGN, "--runs", "1000000", "--queue", url, "--out", "out"],
+    folder,
+  );
+  while ((statSync(join(folder, "out/journal"), { throwIfNoEntry: false })?.size ?? 0) < 20_000) await setTimeout(10);
+  child.kill("SIGKILL");
+  for (const { ended } of [worker, campaign])
+    expect(await ended).toMatchObject({ status: 2, stderr: expect.stringContaining("error[file]") });
+});
+
 test("without bullmq only --queue is refused", async () => {
   const { url } = await startRedis();
   const folder = scratchFolder(FILES);

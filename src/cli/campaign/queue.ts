@@ -76,7 +76,7 @@ export async function worker(flags: WorkerFlags): Promise<number> {
       failure = error;
     });
     while (!interruption.requested && !failure) await setTimeout(POLL_MS);
-    await link.close();
+    await link.close(failure ? [] : [consumer.pause()]);
     if (failure) throw failure;
   } finally {
     await pool.destroy();

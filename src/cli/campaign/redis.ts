@@ -13,7 +13,7 @@ const CLOSE_MS = 2000;
 interface Client {
   on(event: "error", listener: (error: Error) => void): unknown;
   waitUntilReady(): Promise<unknown>;
-  close(): Promise<void>;
+  close(force: boolean): Promise<void>;
   disconnect(): Promise<void>;
 }
 
@@ -94,7 +94,8 @@ export class RedisLink {
       return Promise.race([Promise.allSettled(work), late]).finally(() => timer.abort());
     };
     await briefly(farewell);
-    await briefly(this.clients.map((client) => client.close()));
+    // Without force, a worker whose server has gone waits for ever.
+    await briefly(this.clients.map((client) => client.close(true)));
     for (const client of this.clients) client.disconnect().catch(() => {});
   }
 }
