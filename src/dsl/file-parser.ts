@@ -213,7 +213,8 @@ export class FileParser extends StatementParser {
       this.CONSUME1(SYMBOL["("]);
       this.commaList(1, SYMBOL[")"], () => {
         const direction = this.direction("in", "out");
-        const continues = this.RECORDING_PHASE || (ports.length > 0 && !this.sees(NameToken, 2));
+        const continues =
+          this.RECORDING_PHASE || (ports.length > 0 && (!this.sees(NameToken, 2) || this.sees(SOFT.init, 2)));
         if (!direction && !continues) this.expected("`in` or `out`");
         ports.push(this.SUBRULE(this.wire, { ARGS: [direction ?? ports.at(-1)?.direction] }));
       });

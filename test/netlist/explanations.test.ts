@@ -57,3 +57,8 @@ test("a timeout under a running clock says what the awaited gate lacks", () => {
   const [{ check, notes }] = simulationOf(source).run().failures;
   expect([check, notes.map(({ message }) => message)]).toEqual(["timeout", ["q holds 0, waiting for b to rise"]]);
 });
+
+test("a port that inherits its direction may have an `init`", () => {
+  const simulation = simulationOf("module M (in a, out b, c init 1) { b = a; c = C(a, 1) after 1ps; }");
+  expect(simulation.signal("c").initial).toBe(1);
+});
