@@ -93,7 +93,8 @@ function figureRange({ values, least, greatest }: Figure): string {
 }
 
 export function reportLines({ run, batch, seedCount }: Outcome): string[] {
-  const texts = new Map(Object.entries(run.reportTexts));
+  const origin = seedCount > 1 ? ` (seed ${run.seed})` : "";
+  const texts = new Map(Object.entries(run.reportTexts).map(([name, text]) => [name, text + origin]));
   if (seedCount > 1) for (const [name, figure] of batch.figures) texts.set(name, figureRange(figure));
   return [...texts].map(([name, text]) => printable(`${name} = ${text}`));
 }

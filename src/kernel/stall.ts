@@ -87,7 +87,9 @@ function describeHolding(kernel: Kernel, row: number): Note | undefined {
   const awaited = awaitedByHolder(kernel, row)?.map(({ text }) => text);
   if (!awaited) return undefined;
   const own = pinLevel(nets.records[(row << RECORD_SHIFT) + INPUTS], 0);
-  const message = `${netName(netlist, row)} holds ${own}, waiting for ${listWords(awaited) || "inputs that can never agree"}`;
+  const outlook =
+    awaited.length > 0 ? `waiting for ${listWords(awaited)}` : "and no change of its data inputs would switch it";
+  const message = `${netName(netlist, row)} holds ${own}, ${outlook}`;
   return { message, span: gateSpan(netlist.gates, row) };
 }
 
