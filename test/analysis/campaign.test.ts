@@ -96,7 +96,7 @@ describe("each class", () => {
   });
   test("a run that never ends under its clock is a deadlock", () => {
     const source = 'test "t" { wire clk = clock(1ns), q = dff(1, clk) after 50ps; run { wait until q; } }';
-    expect(classOf(source, "q", 0, { faults: ["stuck"] })[0]).toEqual({ class: "deadlock" });
+    expect(classOf(source, "q", 0, { faults: ["stuck"] })[0]).toEqual({ class: "deadlock", endless: true });
   });
   test("a ring that halts is a deadlock, though its test only waits", () => {
     expect(classOf(RING, "q[2]", 1 * NS, { faults: ["stuck"] })).toEqual([

@@ -84,3 +84,20 @@ test("names stay text in a spreadsheet", () => {
   const cells = ["a.b[0]", "=1+1", "-x", "@x", "007", "TRUE", 'a,"b"', ""].map(textCell);
   expect(cells).toEqual(["a.b[0]", "'=1+1", "'-x", "'@x", "'007", "'TRUE", '"a,""b"""', ""]);
 });
+
+test("the replay of a run that never ends stops by itself, also after a merge", () => {
+  const { json, folder } = project({
+    "t.anet": `test "t" {
+      wire clk = clock(1ns), q = dff(1, clk) after 50ps init 0;
+      run { wait 2ns; wait until q; }
+    }`,
+  });
+  const { examples } = json("campaign", "t.anet", "--fault", "stuck", "--targets", "q", "--jobs", "1", "--out", "out");
+  expect(json("merge", "out").examples).toEqual(examples);
+  const { replay } = examples.find((example) => example.class === "deadlock");
+  expect(replay).toContain("--until 20ns");
+  const script = `anet() { exec "$0" "$BIN" "$@"; }; ${replay}`;
+  expect(spawnSync("sh", ["-c", script, process.execPath], { cwd: folder, env: { BIN }, timeout: 20_000 }).status).toBe(
+    3,
+  );
+});

@@ -21,6 +21,8 @@ export interface RunOutcome {
   readonly class: OutcomeClass;
   /** The name of the check that failed. */
   readonly check?: string;
+  /** Set if the run was given up, and nothing else would have ended it. */
+  readonly endless?: true;
 }
 
 /** Plain data. Times are femtoseconds; `docs/campaigns.md` has the defaults. */
@@ -43,7 +45,7 @@ export interface CampaignOptions extends Partial<Omit<KernelOptions, "print">> {
 
 const DEFAULT_RUNS = 1000;
 /** A run that does this many times the work of the fault-free one will not end. */
-const PATIENCE = 10;
+export const PATIENCE = 10;
 const SLICE = 4096;
 /** Instants between two looks at whether it is time to watch for rejoining. */
 const SHORT_SLICE = 32;
@@ -161,7 +163,8 @@ export class Campaign {
     const budget = PATIENCE * (golden.transitions + SLICE);
     let [looks, nextLook] = [0, 0];
     for (let turns = 0, isOver = false; !isOver; turns++) {
-      if (state.transitions > budget || turns > budget) return { class: "deadlock" };
+      if (state.transitions > budget || turns > budget)
+        return Number.isFinite(until) ? { class: "deadlock" } : { class: "deadlock", endless: true };
       const hasFaults = kernel.queue.now < faultsEnd && Number.isFinite(faultsEnd);
       const mayRejoin =
         !hasFaults && Number.isFinite(faultsEnd) && state.transitions >= nextLook && this.checkpointsByHash.size > 0;

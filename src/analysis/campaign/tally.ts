@@ -1,6 +1,7 @@
 import { plainError } from "../../diagnostics/diagnostic.js";
+import { LIMITS } from "../../diagnostics/limits.js";
 import { groupDigits } from "../../diagnostics/wording.js";
-import { OUTCOME_CLASSES, type OutcomeClass, type RunOutcome } from "./campaign.js";
+import { OUTCOME_CLASSES, type OutcomeClass, PATIENCE, type RunOutcome } from "./campaign.js";
 import { injectionsOf, type Manifest, type RunRange, type RunRecord } from "./record.js";
 
 export type Counts = Record<OutcomeClass, number>;
@@ -22,8 +23,8 @@ export interface CampaignResult extends Share {
   readonly instances: readonly (Share & { readonly instance: string })[];
   /** The stuck-at faults that were tried alone, in each instance and those inside it. */
   readonly coverage: readonly { instance: string; depth: number; faults: number; detected: number }[];
-  /** The first run of each class. */
-  readonly examples: readonly { class: OutcomeClass; run: number; inject: readonly string[] }[];
+  /** The first run of each class. One that never ends has a time `until` which it is worth replaying. */
+  readonly examples: readonly { class: OutcomeClass; run: number; inject: readonly string[]; until?: number }[];
 }
 
 /** The classes in which a fault has shown at the circuit's outside. */
@@ -146,7 +147,10 @@ export class Tally {
       coverage: this.coverage(),
       examples: OUTCOME_CLASSES.flatMap((name) => {
         const example = this.examples.get(name);
-        return example ? [{ class: name, run: example.run, inject: injectionsOf(manifest, example.record) }] : [];
+        if (!example) return [];
+        const { run, record } = example;
+        const until = Math.min(PATIENCE * Math.max(manifest.endTime, manifest.to), LIMITS.time);
+        return [{ class: name, run, inject: injectionsOf(manifest, record), ...(record.endless && { until }) }];
       }),
     };
   }

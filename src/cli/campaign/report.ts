@@ -61,8 +61,9 @@ function coverageTable({ coverage }: CampaignResult): string[] {
   ];
 }
 
-function replayOf({ manifest }: CampaignResult, inject: readonly string[]): string {
-  return printable([manifest.replay, ...inject.map((fault) => `--inject ${shellWord(fault)}`)].join(" "));
+function replayOf({ manifest }: CampaignResult, { inject, until }: CampaignResult["examples"][number]): string {
+  const limit = until === undefined ? [] : [`--until ${formatTime(until)}`];
+  return printable([manifest.replay, ...limit, ...inject.map((fault) => `--inject ${shellWord(fault)}`)].join(" "));
 }
 
 function reportLines(result: CampaignResult): string[] {
@@ -87,7 +88,7 @@ function reportLines(result: CampaignResult): string[] {
     ...coverageTable(result),
     "",
     paint.bold("replay"),
-    ...indent(examples.map((example) => `${example.class.padEnd(10)}  ${replayOf(result, example.inject)}`)),
+    ...indent(examples.map((example) => `${example.class.padEnd(10)}  ${replayOf(result, example)}`)),
   ];
 }
 
@@ -99,7 +100,7 @@ function reportJson(result: CampaignResult): object {
     intervals: Object.fromEntries(OUTCOME_CLASSES.map((each) => [each, wilsonInterval(outcomes[each], runs)])),
     ...{ checks, nets, instances },
     coverage: coverage.map(({ instance, faults, detected }) => ({ instance, faults, detected })),
-    examples: examples.map((example) => ({ ...example, replay: replayOf(result, example.inject) })),
+    examples: examples.map((example) => ({ ...example, replay: replayOf(result, example) })),
   };
 }
 

@@ -65,6 +65,18 @@ describe("the published pipeline", () => {
     const { status, stdout } = anet("windows p.anet --top P --until 32ns --observe c1 c3 --json".split(" "), folder);
     expect([status, inNs(JSON.parse(stdout))]).toEqual([0, REFERENCE]);
   });
+
+  test("has them when -P gives a delay", () => {
+    const folder = scratchFolder({ "p.anet": `module P#(D = 2ns)() { ${PIPELINE.replaceAll("5ns", "D")} }` });
+    const windows = (...flags) =>
+      inNs(
+        JSON.parse(
+          anet([..."windows p.anet --top P --until 32ns --observe c1 c3 --json".split(" "), ...flags], folder).stdout,
+        ),
+      );
+    expect(windows("-P", "D=5ns")).toEqual(REFERENCE);
+    expect(windows()).not.toEqual(REFERENCE);
+  });
 });
 
 describe("a gate that opens from 10ns to 12ns", () => {
