@@ -5,6 +5,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -41,14 +42,38 @@ for (const path of Object.keys(metafile.outputs)) {
   writeFileSync(path, restored.join(""));
 }
 
-const bundled = Object.keys(metafile.inputs).flatMap(
+// The code of the HTML page, which every page carries. ELK's worker goes in as it comes, only packed.
+const page = await build({
+  entryPoints: ["src/report/page/main.ts", "src/report/page/page.css"],
+  outdir: "dist/page",
+  bundle: true,
+  minify: true,
+  format: "iife",
+  target: "es2023",
+  metafile: true,
+  logLevel: "warning",
+});
+const elk = JSON.parse(readFileSync("node_modules/elkjs/package.json", "utf8"));
+writeFileSync("dist/page/elk-worker.js.gz", gzipSync(readFileSync("node_modules/elkjs/lib/elk-worker.min.js")));
+writeFileSync(
+  "dist/page/NOTICE.txt",
+  `This page contains code of elkjs ${elk.version}, copyright Kiel University and others, made available under the
+Eclipse Public License 2.0 (https://www.eclipse.org/legal/epl-2.0) and without warranty. Its source is at
+https://github.com/kieler/elkjs and https://github.com/eclipse-elk/elk. That licence does not cover the rest of the page.
+`,
+);
+
+const bundled = Object.keys({ ...metafile.inputs, ...page.metafile.inputs }).flatMap(
   (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
 );
 const licences = [...new Set(bundled)].sort().map((folder) => {
   const file = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
   return `${folder.replace(/^.*node_modules\//, "")}\n\n${readFileSync(join(folder, file), "utf8")}`;
 });
-writeFileSync("dist/THIRD-PARTY.txt", `These packages are part of the bundle.\n\n${licences.join("\n\n")}`);
+writeFileSync(
+  "dist/THIRD-PARTY.txt",
+  `These packages are part of the bundle. page/NOTICE.txt says where the source of elkjs is.\n\n${licences.join("\n\n")}`,
+);
 
 if (!process.argv.includes("--no-types")) {
   const typescript = dirname(createRequire(import.meta.url).resolve("typescript/package.json"));

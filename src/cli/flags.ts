@@ -18,6 +18,7 @@ export interface RunFlags extends ElaborationFlags, Settings {
   readonly inject?: readonly string[];
   readonly watch?: readonly string[];
   readonly vcd?: string;
+  readonly html?: string;
   readonly vcdMeta?: "x" | "z";
   readonly svg?: string;
   readonly waves?: boolean;

@@ -39,6 +39,7 @@ function buildProgram(log: DiagnosticLog): Command {
     .description("run one test, or one module")
     .argument("<file>")
     .option("--test <name>", "the test to run, if the file has several")
+    .option("--html <file>", "write a page with waveforms, causes and schematics", outputPath)
     .option("--script <file>", "drive the top module with prsim commands")
     .option("--top <name>", "a module to run instead; it needs --until");
   addRunFlags(simCommand).action(action(sim));

@@ -19,7 +19,7 @@ const GRACE_MS = 2000;
 
 /** The first of the flags that record one run, if any is given. */
 export function recordingFlag(flags: RunFlags): string | undefined {
-  const name = (["vcd", "svg", "waves"] as const).find((each) => flags[each] !== undefined);
+  const name = (["vcd", "svg", "waves", "html"] as const).find((each) => flags[each] !== undefined);
   return name && `--${name}`;
 }
 

@@ -1,4 +1,6 @@
+import { plainError } from "../diagnostics/diagnostic.js";
 import { load } from "../index.js";
+import { OutputFile } from "./files.js";
 import { jobFields, loadOptionsOf, type RunFlags } from "./flags.js";
 import { catchInterruption } from "./interruption.js";
 import { PreparedJob, readingOf } from "./job.js";
@@ -17,6 +19,8 @@ export interface SimFlags extends RunFlags {
 
 export async function sim(file: string, flags: SimFlags, log: DiagnosticLog): Promise<number> {
   const { test, top, json } = flags;
+  if (flags.script !== undefined && flags.html !== undefined)
+    throw plainError("usage", "--html cannot show a run that --script drives", "use --vcd");
   const design = load(file, loadOptionsOf(flags));
   const reading = readingOf(design, loadOptionsOf(flags));
   const job = { ...jobFields(flags), file, reading, test, top };
@@ -24,7 +28,9 @@ export async function sim(file: string, flags: SimFlags, log: DiagnosticLog): Pr
   const prepared = new PreparedJob(job, design);
   log.add(prepared.netlist.diagnostics);
   warnOfIdleFlags(flags, log);
-  const recording = new Recording(prepared, flags, { paths: design.sources.map(({ path }) => path) });
+  const paths = design.sources.map(({ path }) => path);
+  const html = flags.html === undefined ? undefined : new OutputFile(flags.html, { paths });
+  const recording = new Recording(prepared, flags, { paths: html ? [...paths, html.path] : paths });
   const interruption = catchInterruption();
   const print = (text: string): unknown => (json ? process.stderr : process.stdout).write(`${printable(text)}\n`);
 
@@ -38,6 +44,13 @@ export async function sim(file: string, flags: SimFlags, log: DiagnosticLog): Pr
       ...indent(interruption.requested ? [] : whyLines(outcome, prepared)),
       ...indent(recording.fileLines(outcome)),
     ]);
+  if (html) {
+    const { run: result, verdict } = outcome;
+    const badge = verdict === "unfinished" ? "STOP" : verdict.toUpperCase();
+    const { writeRunPage } = await import("./html.js");
+    await writeRunPage(html, prepared, { result, seed: result.seed, badge, watch: flags.watch }, interruption);
+    if (!json) printLines(indent([`page: ${printable(html.path)}`]));
+  }
   recording.printWaves();
   return interruption.requested ? EXIT.interrupted : exitStatusOf([outcome]);
 }

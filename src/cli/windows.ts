@@ -1,7 +1,17 @@
 import { Command } from "commander";
 import { listWords, plural } from "../diagnostics/wording.js";
 import { findWindows, formatTime, load, type Windows } from "../index.js";
-import { addElaborationFlags, addRunFlags, jobFields, loadOptionsOf, type RunFlags, time } from "./flags.js";
+import { OutputFile } from "./files.js";
+import {
+  addElaborationFlags,
+  addRunFlags,
+  jobFields,
+  loadOptionsOf,
+  outputPath,
+  type RunFlags,
+  time,
+} from "./flags.js";
+import { catchInterruption } from "./interruption.js";
 import { PreparedJob, readingOf } from "./job.js";
 import { Progress } from "./progress.js";
 import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
@@ -26,6 +36,7 @@ export function addWindowsCommand(program: Command): Command {
     .requiredOption("--observe <globs...>", "the nets that 'm must not reach")
     .option("--targets <globs...>", "the nets to strike (default: all that the circuit drives)")
     .option("--grace <time>", "how long after the end an 'm still counts (default: the run's length)", time)
+    .option("--html <file>", "write a page with the windows over the waveforms", outputPath)
     .option("--test <name>", "the test to run, if the file has several")
     .option("--top <name>", "a module to run instead; it needs --until");
   for (const option of addRunFlags(new Command()).options) {
@@ -71,16 +82,15 @@ function table({ probability, endTime, grace, hazards, observed, nets }: Windows
   ];
 }
 
-export function windows(file: string, flags: WindowsFlags, log: DiagnosticLog): number {
+export async function windows(file: string, flags: WindowsFlags, log: DiagnosticLog): Promise<number> {
   const { test, top, observe, targets, grace, delays, init } = flags;
   const design = load(file, loadOptionsOf(flags));
   const reading = readingOf(design, loadOptionsOf(flags));
-  const {
-    netlist,
-    until,
-    firstSeed: seed,
-  } = new PreparedJob({ ...jobFields(flags), file, reading, test, top }, design);
+  const prepared = new PreparedJob({ ...jobFields(flags), file, reading, test, top }, design);
+  const { netlist, until, firstSeed: seed } = prepared;
   log.add(netlist.diagnostics);
+  const paths = design.sources.map(({ path }) => path);
+  const html = flags.html === undefined ? undefined : new OutputFile(flags.html, { paths });
   const display = new Progress();
   const progress = (share: number, net: string): void => display.update(() => [share, printable(net)]);
   let result: Windows;
@@ -91,5 +101,9 @@ export function windows(file: string, flags: WindowsFlags, log: DiagnosticLog): 
   }
   if (flags.json) printJson(result);
   else printLines(table(result));
-  return EXIT.held;
+  if (!html) return EXIT.held;
+  const interruption = catchInterruption();
+  const { writeRunPage } = await import("./html.js");
+  await writeRunPage(html, prepared, { badge: "WINDOWS", seed, windows: result, watch: observe }, interruption);
+  return interruption.requested ? EXIT.interrupted : EXIT.held;
 }

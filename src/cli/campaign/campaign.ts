@@ -75,6 +75,8 @@ export async function campaign(file: string, flags: CampaignFlags, log: Diagnost
   const journal = out === undefined ? undefined : new JournalWriter(out, shard, tally);
   const paths = [...design.sources.map(({ path }) => path), ...(out === undefined ? [] : [journalPath(out)])];
   const csv = flags.csv === undefined ? undefined : new OutputFile(flags.csv, { paths });
+  const html =
+    flags.html === undefined ? undefined : new OutputFile(flags.html, { paths: csv ? [...paths, csv.path] : paths });
   const { total, range } = tally;
   const [resumed, wanted] = [total.runs, range[1] - range[0]];
   if (resumed > 0) remark(`${out} has ${groupDigits(resumed)} of ${plural(wanted, "run")} already`);
@@ -97,6 +99,7 @@ export async function campaign(file: string, flags: CampaignFlags, log: Diagnost
   }
   printReport(tally.result(), flags.json);
   if (csv) writeCsv(csv, manifest, recordsOf(prepared, tally));
+  if (html) (await import("../html.js")).writeCampaignPage(html, tally.result(), () => recordsOf(prepared, tally));
   if (total.runs === wanted) return EXIT.held;
   remark(journal ? "interrupted; the same command resumes" : "interrupted; with --out, a campaign can be resumed");
   return EXIT.interrupted;

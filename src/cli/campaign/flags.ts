@@ -4,6 +4,7 @@ import { addRunFlags, collect, countUpTo, outputPath, type RunFlags, time } from
 
 export interface ReportFlags {
   readonly csv?: string;
+  readonly html?: string;
   readonly json?: boolean;
 }
 
@@ -72,7 +73,9 @@ function shard(text: string): Shard {
 }
 
 export function addReportFlags(command: Command): Command {
-  return addShared(command, "--json").option("--csv <file>", "write one row for each run", outputPath);
+  return addShared(command, "--json")
+    .option("--csv <file>", "write one row for each run", outputPath)
+    .option("--html <file>", "write a page with a map of the outcomes", outputPath);
 }
 
 export function addCampaignFlags(command: Command): Command {
@@ -91,6 +94,7 @@ export function addCampaignFlags(command: Command): Command {
     .option("--multiple <k>", "how many faults each run has (default: 1)", countUpTo(MOST_FAULTS))
     .option("--no-fork", "take every run from time 0 to its end")
     .option("--csv <file>", "write one row for each run", outputPath)
+    .option("--html <file>", "write a page with a map of the outcomes", outputPath)
     .option("--out <folder>", "keep a journal there, and resume from it", outputPath)
     .option("--shard <k/n>", "do only part K of N, for `anet merge`", shard)
     .option("--queue <url>", "leave the runs to each `anet worker` of this Redis server");

@@ -38,27 +38,30 @@ function shardsToDo(journals: readonly JournalReader[], tally: Tally): string {
 }
 
 /** Reports on journals from what they hold alone: it neither reads the design nor plans a run. */
-export function merge(folders: readonly string[], flags: ReportFlags): number {
+export async function merge(folders: readonly string[], flags: ReportFlags): Promise<number> {
   const journals = folders.map((folder) => new JournalReader(folder));
   const [{ header }] = journals;
   const foreign = journals.find((journal) => journal.header.id !== header.id);
   if (foreign)
     throw plainError("usage", `${foreign.folder} is of another design, or other options, than ${folders[0]}`);
-  const csv =
-    flags.csv === undefined ? undefined : new OutputFile(flags.csv, { paths: journals.map(({ path }) => path) });
+  const paths = journals.map(({ path }) => path);
+  const csv = flags.csv === undefined ? undefined : new OutputFile(flags.csv, { paths });
+  const html =
+    flags.html === undefined ? undefined : new OutputFile(flags.html, { paths: csv ? [...paths, csv.path] : paths });
 
   const tally = new Tally(header);
   const bookmarks: Bookmark[] = [];
   let repeats = 0;
   for (const journal of journals) {
     for (const [{ first, runs }, start] of journal.entries()) {
-      if (csv) bookmarks.push({ first, journal, start });
+      if (csv || html) bookmarks.push({ first, journal, start });
       for (const [at, run] of runs.entries()) if (!tally.add(first + at, run)) repeats++;
     }
   }
   if (repeats > 0) remark(`the journals overlap in ${plural(repeats, "run")}; each counts once`);
   printReport(tally.result(), flags.json);
   if (csv) writeCsv(csv, header, recordsOf(bookmarks));
+  if (html) (await import("../html.js")).writeCampaignPage(html, tally.result(), () => recordsOf(bookmarks));
   const missing = header.runCount - tally.total.runs;
   if (missing === 0) return EXIT.held;
   remark(`the journals lack ${plural(missing, "run")}${shardsToDo(journals, tally)}`);
