@@ -135,3 +135,15 @@ test("a fault-free run that fails is an error", () => {
     { code: "usage", location: { line: 1 } },
   ]);
 });
+
+test("a monitor adds no nets to strike or to observe", () => {
+  const source = `import "std/testing";
+    test "t" {
+      wire t = 0 after 1ps init 0, f = 0 after 1ps init 0, ack = t | f after 20ps;
+      monitor: DualRailMonitor(t, f, ack);
+      run 1ns;
+    }`;
+  const { targets, observed } = new Campaign(netlistOf(source), { branches: true });
+  expect([...targets.map(({ name }) => name), ...observed].filter((name) => name.startsWith("monitor."))).toEqual([]);
+  expect(observed).toContain("ack");
+});

@@ -87,7 +87,7 @@ function estimate(
   dataRate?: number,
 ): Pick<MtbfCrossing, "log10Mtbf" | "unmeasured"> {
   if (stages[0].window === 0 || stages.some(({ tau }) => tau === 0))
-    return { unmeasured: "an ideal cell has no window or tau" };
+    return { unmeasured: "an ideal cell has no window or tau, which by default come from its delay" };
   if (clockRate === undefined) return { unmeasured: "its clock had fewer than two sampling edges" };
   if (dataRate === undefined) return { unmeasured: "its data never changed" };
   if (stages.some(({ slack }) => slack === undefined)) return { unmeasured: "a later stage was not clocked" };

@@ -158,6 +158,25 @@ describe("anet mtbf", () => {
     ]);
   });
 
+  test("measures Liberty flip-flops in Verilog once they have a delay", () => {
+    const folder = scratchFolder({
+      "cells.lib": `library(cells) { cell(DFF) {
+        ff(IQ, IQN) { clocked_on: "CK"; next_state: "D"; }
+        pin(CK) { direction: input; } pin(D) { direction: input; } pin(Q) { direction: output; function: "IQ"; }
+      } }`,
+      "sync.v": `module sync(input ck, input d, output q);
+        wire m; DFF a(.CK(ck), .D(d), .Q(m)); DFF b(.CK(ck), .D(m), .Q(q));
+      endmodule`,
+      "top.anet": `import "./sync.v";
+        test "t" { wire clk = clock(1ns); wire d = noise(5ns); wire q; dut: sync(clk, d, q); run 1us; }`,
+    });
+    const crossings = (...flags) =>
+      JSON.parse(anet(["mtbf", "top.anet", "--lib", "cells.lib", "--json", ...flags], folder).stdout).crossings;
+    expect(crossings()).toMatchObject([{ unmeasured: expect.stringMatching(/ideal/) }]);
+    const stage = { slack: 900 * PS, window: 50 * PS, tau: 25 * PS };
+    expect(crossings("--gate-delay", "100ps")).toMatchObject([{ kind: "synchronised", stages: [stage, stage] }]);
+  });
+
   test("reports a failed check, and refuses flags that it cannot honour", () => {
     const folder = scratchFolder({ "t.anet": bench("always a == 0;") });
     expect(anet(["mtbf", "t.anet"], folder).status).toBe(1);
