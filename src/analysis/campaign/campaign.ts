@@ -84,12 +84,13 @@ export class Campaign {
   private readonly stateNets: readonly number[];
 
   constructor(whole: Netlist, options: CampaignOptions) {
-    const { netlist, targets } = selectTargets(whole, options.targets, options.branches ?? false);
+    const { netlist, targets: matched } = selectTargets(whole, options.targets, options.branches ?? false);
     const { faults = ["set"], multiple = 1, step, forks = true } = options;
     // With a draw per event, one extra event would change all later delays, and no fault would ever count as masked.
     const delays: DelayMode = options.delays ?? netlist.settings.delays ?? "static";
     const settings = kernelOptionsFor(netlist, { ...options, delays });
     const observed = selectObserved(netlist, options.observe);
+    const targets = faults.every((kind) => kind === "seu") ? matched.filter(({ holdsState }) => holdsState) : matched;
     this.targets = targets;
     this.observed = observed.map((net) => netName(netlist, net));
     this.until = options.until ?? netlist.stimulus?.endTime ?? Number.POSITIVE_INFINITY;
