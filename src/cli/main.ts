@@ -14,7 +14,7 @@ import {
 } from "./campaign/flags.js";
 import { check } from "./check.js";
 import { convert } from "./convert.js";
-import { addDesignFlags, addElaborationFlags, addRunFlags, outputPath } from "./flags.js";
+import { addDesignFlags, addElaborationFlags, addRunFlags, addWhyFlags, outputPath } from "./flags.js";
 import { mtbf, NOT_FOR_MTBF } from "./mtbf.js";
 import { sim } from "./sim.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
@@ -39,6 +39,7 @@ function buildProgram(log: DiagnosticLog): Command {
     .description("run one test, or one module")
     .argument("<file>")
     .option("--test <name>", "the test to run, if the file has several")
+    .option("--html <file>", "write a page with waveforms, causes and schematics", outputPath)
     .option("--script <file>", "drive the top module with prsim commands")
     .option("--top <name>", "a module to run instead; it needs --until");
   addRunFlags(simCommand).action(action(sim));
@@ -50,6 +51,17 @@ function buildProgram(log: DiagnosticLog): Command {
     .option("--filter <text>", "only the tests whose names contain this")
     .option("--junit <file>", "write a JUnit report", outputPath);
   addRunFlags(testCommand).action(action(test));
+
+  const whyCommand = program
+    .command("why")
+    .description("trace a level back through its causes, or find the critical cycle")
+    .argument("<file>")
+    .argument("[net]", "a net or a bus; by default that of the first failed check")
+    .option("--test <name>", "the test to run, if the file has several")
+    .option("--top <name>", "a module to run instead; it needs --at");
+  addWhyFlags(whyCommand).action(async (file, net, flags) => {
+    process.exitCode = (await import("./why.js")).why(file, net, flags, log);
+  });
 
   const checkCommand = program
     .command("check")
@@ -99,6 +111,13 @@ function buildProgram(log: DiagnosticLog): Command {
   addWorkerFlags(program.command("worker"))
     .description("do the runs of campaigns from a queue")
     .action(action(async (flags: WorkerFlags) => (await import("./campaign/queue.js")).worker(flags)));
+  program
+    .command("fmt")
+    .description("lay out .anet files in the standard style")
+    .argument("<paths...>")
+    .option("--check", "write nothing, and fail if a file would change")
+    .option("--json", "print the result as one JSON object")
+    .action(action(async (paths: string[], flags: object) => (await import("./fmt.js")).fmt(paths, flags, log)));
   return program;
 }
 

@@ -60,17 +60,16 @@ export function failureReport(outcome: Outcome): string[] {
 }
 
 /** The command that runs exactly the outcome's example again. */
-export function replayCommand({
-  job,
-  run,
-  name,
-  isTest,
-}: Pick<Outcome, "job" | "name" | "isTest"> & { run: { seed: number } }): string {
+export function replayCommand(
+  { job, run, name, isTest }: Pick<Outcome, "job" | "name" | "isTest"> & { run: { seed: number } },
+  command = "sim",
+  operands: readonly string[] = [],
+): string {
   const flag = (option: string, value: string | number | undefined): string[] =>
     value === undefined ? [] : [option, String(value)];
   const { delays, hazards, init } = job.settings;
   return [
-    ...["anet", "sim", job.file, isTest ? "--test" : "--top", name, ...flag("--seed", run.seed)],
+    ...["anet", command, job.file, ...operands, isTest ? "--test" : "--top", name, ...flag("--seed", run.seed)],
     ...Object.entries(job.parameters ?? {}).flatMap(([parameter, value]) => ["-P", `${parameter}=${value}`]),
     ...(job.reading.libraries ?? []).flatMap((library) => ["--lib", library]),
     ...(job.reading.sdf ?? []).flatMap((file) => ["--sdf", file]),
@@ -94,7 +93,8 @@ function figureRange({ values, least, greatest }: Figure): string {
 }
 
 export function reportLines({ run, batch, seedCount }: Outcome): string[] {
-  const texts = new Map(Object.entries(run.reportTexts));
+  const origin = seedCount > 1 ? ` (seed ${run.seed})` : "";
+  const texts = new Map(Object.entries(run.reportTexts).map(([name, text]) => [name, text + origin]));
   if (seedCount > 1) for (const [name, figure] of batch.figures) texts.set(name, figureRange(figure));
   return [...texts].map(([name, text]) => printable(`${name} = ${text}`));
 }

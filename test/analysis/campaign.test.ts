@@ -96,7 +96,7 @@ describe("each class", () => {
   });
   test("a run that never ends under its clock is a deadlock", () => {
     const source = 'test "t" { wire clk = clock(1ns), q = dff(1, clk) after 50ps; run { wait until q; } }';
-    expect(classOf(source, "q", 0, { faults: ["stuck"] })[0]).toEqual({ class: "deadlock" });
+    expect(classOf(source, "q", 0, { faults: ["stuck"] })[0]).toEqual({ class: "deadlock", endless: true });
   });
   test("a ring that halts is a deadlock, though its test only waits", () => {
     expect(classOf(RING, "q[2]", 1 * NS, { faults: ["stuck"] })).toEqual([
@@ -134,4 +134,16 @@ test("a fault-free run that fails is an error", () => {
   expect(diagnosticsOf(() => new Campaign(netlistOf(source), {}))).toMatchObject([
     { code: "usage", location: { line: 1 } },
   ]);
+});
+
+test("a monitor adds no nets to strike or to observe", () => {
+  const source = `import "std/testing";
+    test "t" {
+      wire t = 0 after 1ps init 0, f = 0 after 1ps init 0, ack = t | f after 20ps;
+      monitor: DualRailMonitor(t, f, ack);
+      run 1ns;
+    }`;
+  const { targets, observed } = new Campaign(netlistOf(source), { branches: true });
+  expect([...targets.map(({ name }) => name), ...observed].filter((name) => name.startsWith("monitor."))).toEqual([]);
+  expect(observed).toContain("ack");
 });

@@ -21,6 +21,8 @@ export interface RunOutcome {
   readonly class: OutcomeClass;
   /** The name of the check that failed. */
   readonly check?: string;
+  /** Set if the run was given up, and nothing else would have ended it. */
+  readonly endless?: true;
 }
 
 /** Plain data. Times are femtoseconds; `docs/campaigns.md` has the defaults. */
@@ -43,7 +45,7 @@ export interface CampaignOptions extends Partial<Omit<KernelOptions, "print">> {
 
 const DEFAULT_RUNS = 1000;
 /** A run that does this many times the work of the fault-free one will not end. */
-const PATIENCE = 10;
+export const PATIENCE = 10;
 const SLICE = 4096;
 /** Instants between two looks at whether it is time to watch for rejoining. */
 const SHORT_SLICE = 32;
@@ -82,12 +84,13 @@ export class Campaign {
   private readonly stateNets: readonly number[];
 
   constructor(whole: Netlist, options: CampaignOptions) {
-    const { netlist, targets } = selectTargets(whole, options.targets, options.branches ?? false);
+    const { netlist, targets: matched } = selectTargets(whole, options.targets, options.branches ?? false);
     const { faults = ["set"], multiple = 1, step, forks = true } = options;
     // With a draw per event, one extra event would change all later delays, and no fault would ever count as masked.
     const delays: DelayMode = options.delays ?? netlist.settings.delays ?? "static";
     const settings = kernelOptionsFor(netlist, { ...options, delays });
     const observed = selectObserved(netlist, options.observe);
+    const targets = faults.every((kind) => kind === "seu") ? matched.filter(({ holdsState }) => holdsState) : matched;
     this.targets = targets;
     this.observed = observed.map((net) => netName(netlist, net));
     this.until = options.until ?? netlist.stimulus?.endTime ?? Number.POSITIVE_INFINITY;
@@ -161,7 +164,8 @@ export class Campaign {
     const budget = PATIENCE * (golden.transitions + SLICE);
     let [looks, nextLook] = [0, 0];
     for (let turns = 0, isOver = false; !isOver; turns++) {
-      if (state.transitions > budget || turns > budget) return { class: "deadlock" };
+      if (state.transitions > budget || turns > budget)
+        return Number.isFinite(until) ? { class: "deadlock" } : { class: "deadlock", endless: true };
       const hasFaults = kernel.queue.now < faultsEnd && Number.isFinite(faultsEnd);
       const mayRejoin =
         !hasFaults && Number.isFinite(faultsEnd) && state.transitions >= nextLook && this.checkpointsByHash.size > 0;
