@@ -98,7 +98,7 @@ test("an edge leads to its causes, and the values and the schematic follow the c
   const edge = await spot(page, "y", 0.5);
   await page.click("canvas", { position: { ...edge, x: edge.x + 3 } });
   await texts(page, ".step .what").toEqual(["pair.y rose", "pair.middle fell", "a rose"]);
-  await texts(page, ".step .when").toEqual(["+200ps500ps", "+100ps300ps", "200ps"]);
+  await texts(page, ".step .when").toEqual(["500ps+200ps", "300ps+100ps", "200ps"]);
   await texts(page, ".step .place").toEqual(["design.anet:4", "design.anet:3", "design.anet:11"]);
   await texts(page, ".step code").toContain("middle = !a after 100ps;");
   await texts(page, ".row .value").toEqual(["1", "1", "A5", "2", "'m", "1", "1", "0"]);

@@ -18,7 +18,7 @@ function columnsOf({ manifest, runs, nets }: CampaignResult, records: Records): 
   let step = 0;
   for (const [, { faults }] of records) step = divisor(faults[0].at - from, step);
   const span = Math.max(1, to - from);
-  if (step === 0) return { width: span, count: 1 };
+  if (step === 0) return { width: 1, count: 1 };
   const runsPerNet = Math.ceil(runs / nets.length);
   const isGrid = span / step <= 2 * runsPerNet;
   const wanted = Math.min(MOST_COLUMNS, Math.max(FEWEST_COLUMNS, isGrid ? span / step : runsPerNet / 2));

@@ -62,7 +62,8 @@ export function campaignView(data: CampaignData): HTMLElement {
   const cellOf = (net: string, { column, counts, inject, check }: MapCell): HTMLElement => {
     const gravest = classes[counts.findLastIndex((count) => count > 0)].name;
     const start = from + column * columnWidth;
-    const place = `${net}, struck from ${formatTime(start)} to before ${formatTime(start + columnWidth)}`;
+    const [first, end] = [start, start + columnWidth].map(formatTime);
+    const place = `${net}, struck ${columnWidth === 1 ? `at ${first}` : `from ${first} to before ${end}`}`;
     const found = classes.flatMap(({ name }, at) => (counts[at] > 0 ? [{ name, text: `${counts[at]} ${name}` }] : []));
     const choose = (): void => {
       map.querySelector(".chosen")?.classList.remove("chosen");

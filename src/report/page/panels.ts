@@ -98,9 +98,12 @@ export function causePanel(state: State): HTMLElement {
     const time = run.times[change];
     const delay = cause === undefined ? "" : `+${formatTime(time - run.times[cause])}`;
     const what = element("span", "what", element("b", "", name), ` ${CHANGE_WORDS[run.levelOf(change)]}`);
-    const when = element("span", "when", element("small", "", delay), formatTime(time));
-    const item = element("span", "first", what, when);
-    const said = [item, element("span", "detail", remark), sourceLine(run.data.lines[line])];
+    const when = element("span", "when", formatTime(time), element("small", "", delay));
+    const said = [
+      what,
+      element("span", "first", when, element("span", "detail", remark)),
+      sourceLine(run.data.lines[line]),
+    ];
     const made = element(
       "div",
       `step level${run.levelOf(change)}`,
