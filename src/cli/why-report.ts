@@ -75,11 +75,12 @@ function readingJson(netlist: Netlist, { time, net, level }: Reading): object {
 }
 
 function changeJson(netlist: Netlist, change: Change): object {
-  const { kind, data } = change;
+  const { kind, data, slowed } = change;
   return {
     ...readingJson(netlist, change),
     kind,
     data: data && readingJson(netlist, data),
+    slowed,
     source: placeOf(netlist, change),
   };
 }
@@ -133,7 +134,7 @@ export function cycleLines(netlist: Netlist, cycle: CriticalCycle): string[] {
     paint.bold(
       `period ${formatTime(period)}: the critical cycle takes ${formatTime(length)} (${groupDigits(steps.length)} steps, ${periods} ${periods === 1 ? "period" : "periods"})`,
     ),
-    ...rowsOf(steps, (change) => describeMove(netlist, change)),
+    ...rowsOf(steps, (change) => `${describeMove(netlist, change)}${change.slowed ? " (slow fault)" : ""}`),
     ...(gates.length < steps.length ? ["by gate:", ...rowsOf(gates, ({ net }) => netName(netlist, net))] : []),
     `means of ${plural(laps, "lap")} between ${formatTime(from)} and ${formatTime(to)}${rivals}`,
   ];

@@ -7,6 +7,7 @@ import { plainError } from "../diagnostics/diagnostic.js";
 import { plural } from "../diagnostics/wording.js";
 import { formatTime, load, type Netlist, type Simulation } from "../index.js";
 import { findSignals, matchSignals, suggestPath } from "../netlist/glob.js";
+import { netName } from "../netlist/names.js";
 import { jobFields, loadOptionsOf, type RunFlags } from "./flags.js";
 import { PreparedJob, readingOf } from "./job.js";
 import { type DiagnosticLog, EXIT, printable, printJson, printLines } from "./terminal.js";
@@ -71,7 +72,12 @@ export function why(file: string, asked: string | undefined, flags: WhyFlags, lo
     throw plainError("usage", complaint, "without --at, the level at the end is explained");
   }
   const entries = all ? chain.steps : fold(chain);
-  if (json) printJson(chainJson(netlist, path, chain, entries));
-  else printLines(chainLines(netlist, path, chain, entries));
+  // The nets of a pattern make no word, so the answer names the one that it explains.
+  const subject = chain.steps[chain.steps.length - 1];
+  const [name, levels] = findSignals(netlist, path)
+    ? [path, chain.levels]
+    : [netName(netlist, subject.net), [subject.level]];
+  if (json) printJson(chainJson(netlist, name, { ...chain, levels }, entries));
+  else printLines(chainLines(netlist, name, { ...chain, levels }, entries));
   return EXIT.held;
 }

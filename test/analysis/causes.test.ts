@@ -204,6 +204,55 @@ describe("the chain of causes", () => {
   });
 });
 
+describe("causes through faults", () => {
+  const STUCK = "wire y = a after 5ps; inject stuck(y, 1, when = c);";
+  const BRIDGE = 'wire x = a after 5ps, y = b after 7ps; inject bridge(x, y, "or");';
+  test.each([
+    ["a condition that comes true", { a: [], c: [20] }, STUCK, ["c=1@20 process", "y=1@20 fault"]],
+    ["a condition that lapses", { a: [], c: [20, 40] }, STUCK, ["c=0@40 process", "y=0@40 fault-end"]],
+    [
+      "a condition on two nets",
+      { a: [], c: [20], d: [30] },
+      "wire y = a after 5ps; inject stuck(y, 1, when = d && c);",
+      ["d=1@30 process", "y=1@30 fault"],
+    ],
+    [
+      "not a fault that starts while its condition is false",
+      { a: [10], c: [] },
+      "wire y = a after 5ps; inject stuck(y, 0, at = 15ps, when = c);",
+      ["a=1@10 process", "y=1@15"],
+    ],
+    [
+      "not a fault that ends while its condition is false",
+      { a: [10], c: [] },
+      "wire y = a after 5ps; inject stuck(y, 0, until = 15ps, when = c);",
+      ["a=1@10 process", "y=1@15"],
+    ],
+    ["the other side of a bridge", { a: [20], b: [] }, BRIDGE, ["a=1@20 process", "y=1@25 fault"]],
+    ["the last driver to let go of a bridge", { a: [20, 60], b: [30, 40] }, BRIDGE, ["a=0@60 process", "y=0@65 fault"]],
+  ])("%s", (_, wires, body, story) => {
+    expect(ask(`${toggles(wires)} ${body} run 100ps;`, "y", 100).story).toEqual(story);
+  });
+
+  test.each([
+    ["a gate", "wire x = a after 5ps; inject slow(x, 30ps);", [0, 30, 0], 50],
+    ["zero-delay logic", "wire x = !a; inject slow(x, 30ps);", [0, 30, 0], 45],
+    ["an event sent before its end", "wire x = a after 5ps; inject slow(x, 30ps, until = 12ps);", [0, 30, 0], 50],
+    ["no event sent before its start", "wire x = a after 5ps; inject slow(x, 30ps, at = 12ps);", [0, 0, 0], 20],
+  ])("a slow fault shows on %s", (_, body, extras, end) => {
+    const { steps } = ask(`${toggles({ a: [10] })} ${body} wire y = x after 5ps; run 100ps;`, "y", 100).chain;
+    expect(steps.map(({ slowed }) => (slowed ?? 0) / PS)).toEqual(extras);
+    expect(steps.at(-1).time).toBe(end * PS);
+  });
+
+  test("a runt pulse is where a C-element's 'm is born", () => {
+    // The pulse is as wide as the delay, and ends at 30ps.
+    const body = `${toggles({ a: [10, 30] })} wire y = C(a, a, window = 4ps, tau = 1ns) after 20ps init 0; run 1ns;`;
+    const { story, birth } = ask(body, "y", 30);
+    expect([story, birth]).toEqual([["a=0@30 process", "y=m@30"], "y=m@30"]);
+  });
+});
+
 function mullerRing(stages, tokens, delay) {
   // Each token is one stage at 1; the rest of the ring is at 0.
   return `wire q[${stages}];
@@ -215,8 +264,10 @@ function mullerRing(stages, tokens, delay) {
 }
 
 describe("the critical cycle of a Muller ring", () => {
-  // Williams, "Performance of iterative computation in self-timed rings": with forward latency f and reverse latency r,
-  // the period of N stages with K tokens is the greater of N·f/K and 2·N·r/(N − 2K).
+  // N stages hold K tokens, that is 2K edges, and N − 2K bubbles. In one period each stage switches twice: 2N moves in
+  // all, each of which takes an edge one stage on and a bubble one stage back. An edge moves at most once in the
+  // forward latency f, and a bubble once in the reverse latency r. So the period is at least 2N·f/2K and at least
+  // 2N·r/(N − 2K), and as nothing else holds a stage back, it is the greater of the two.
   const [forward, reverse] = [20, 26];
   test.each([
     ["tokens", 9, 1],

@@ -47,8 +47,15 @@ test("the command keeps parameters and faults, and can be left to find the net",
   const folder = scratchFolder({ "c.anet": CHECKS });
   const flags = ["c.anet", "--test", "it's an assertion", "-P", "D=35ps", "--inject", "slow(early, 2ps)"];
   const answer = runPrinted(printed(anet(["sim", ...flags], folder))[0], folder);
-  expect(answer.steps.at(-1)).toMatchObject({ net: "early", time: 37 * PS });
+  expect(answer.steps.at(-1)).toMatchObject({ net: "early", time: 37 * PS, slowed: 2 * PS });
   expect(JSON.parse(anet(["why", ...flags, "--json"], folder).stdout)).toEqual(answer);
+});
+
+test("the answer for a pattern names the net that it explains, and a slow fault on the way", () => {
+  const flags = ["--test", "it's an assertion", "--inject", "slow(early, 35ps)"];
+  const { stdout } = anet(["why", "c.anet", "*a*", ...flags], scratchFolder({ "c.anet": CHECKS }));
+  expect(stdout).toMatch(/^early is 1 at 51ps/);
+  expect(stdout).toMatch(/40ps +early rises .*slow.* 35ps/);
 });
 
 test("a bus of a foreign netlist leads back to its stimulus", () => {

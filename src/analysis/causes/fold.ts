@@ -25,7 +25,9 @@ export function transitionOf({ net, level }: Change): number {
 
 function foldCycles(steps: readonly Change[]): Entry[] {
   // The change that was asked about always has its own line.
-  const keys = steps.slice(0, -1).map((step) => `${transitionOf(step)} ${step.kind} ${step.site}`);
+  const keys = steps
+    .slice(0, -1)
+    .map((step) => `${transitionOf(step)} ${step.kind} ${step.site} ${step.slowed !== undefined}`);
   const nextOf = new Int32Array(keys.length);
   const seenAt = new Map<string, number>();
   for (let at = keys.length - 1; at >= 0; at--) {

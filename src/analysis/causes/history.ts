@@ -25,6 +25,7 @@ export interface Reason {
   readonly data?: Link;
   /** If it is not that of the gate. */
   readonly site?: number;
+  readonly slowed?: number;
 }
 
 /** The last change of every net. */
@@ -75,8 +76,8 @@ export function newest(links: readonly Link[]): Link {
 }
 
 /** Whether a chain shows the change. It passes over the zero-delay parts of an expression, and mere wires. */
-export function isStep(netlist: Netlist, { net, kind, cause }: Change): boolean {
+export function isStep(netlist: Netlist, { net, kind, cause, slowed }: Change): boolean {
   const { gates } = netlist;
   const isInner = isZeroDelayLogic(netlist, net) && (gates.output[net] < 0 || gates.kind[net] === GateKind.Branch);
-  return !isInner || kind !== "gate" || cause === NO_CAUSE;
+  return !isInner || kind !== "gate" || cause === NO_CAUSE || slowed !== undefined;
 }

@@ -37,9 +37,11 @@ export interface Change extends Reading {
   readonly ordinal: number;
   /** What took part without being the cause: sampled data, the other request, an unclean input. */
   readonly data?: Reading;
+  /** The delay that a `slow` fault added, if any. */
+  readonly slowed?: number;
 }
 
-/** At 47 bytes each, about 100 MB. */
+/** At 55 bytes each, about 115 MB. */
 export const DEFAULT_CAPACITY = 1 << 21;
 
 function columnsOf(size: number) {
@@ -56,6 +58,7 @@ function columnsOf(size: number) {
     dataNet: new Int32Array(size),
     dataLevel: new Uint8Array(size),
     dataTime: new Float64Array(size),
+    slowed: new Float64Array(size),
   };
 }
 
@@ -75,7 +78,7 @@ export class CauseLog {
     return Math.max(0, this.count - this.capacity);
   }
 
-  add({ time, net, level, kind, cause, site, ordinal, data }: Change): void {
+  add({ time, net, level, kind, cause, site, ordinal, data, slowed }: Change): void {
     if (this.count > this.stopAfter) return;
     const at = this.count++ % this.capacity;
     if (at === this.columns.time.length) this.grow();
@@ -90,6 +93,7 @@ export class CauseLog {
     columns.dataNet[at] = data?.net ?? -1;
     columns.dataLevel[at] = data?.level ?? 0;
     columns.dataTime[at] = data?.time ?? 0;
+    columns.slowed[at] = slowed ?? 0;
   }
 
   private grow(): void {
@@ -102,7 +106,7 @@ export class CauseLog {
   get(index: number): Change | undefined {
     if (index < this.first || index >= this.count) return undefined;
     const at = index % this.capacity;
-    const { time, net, level, kind, cause, site, ordinal, dataNet, dataLevel, dataTime } = this.columns;
+    const { time, net, level, kind, cause, site, ordinal, dataNet, dataLevel, dataTime, slowed } = this.columns;
     return {
       time: time[at],
       net: net[at],
@@ -112,6 +116,7 @@ export class CauseLog {
       site: site[at],
       ordinal: ordinal[at],
       data: dataNet[at] < 0 ? undefined : { net: dataNet[at], level: dataLevel[at], time: dataTime[at] },
+      slowed: slowed[at] || undefined,
     };
   }
 }

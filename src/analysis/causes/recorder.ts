@@ -18,6 +18,7 @@ interface Flight {
   /** Takes the place of the kind that its reason has. */
   kind?: ChangeKind;
   reason?: Reason;
+  readonly slowed?: number;
 }
 
 /** An event that was cancelled at `time`. */
@@ -49,6 +50,10 @@ export class CauseRecorder implements Tracer {
   /** The source offset of each armed fault, and by net the faults that start or end in this round. */
   private readonly faultSites = new Map<number, number>();
   private readonly strikes = new Map<number, Reason>();
+  /** By net: what a `slow` fault has added to the delay that was drawn in this round. */
+  private readonly extras = new Map<number, number>();
+  /** By `when` condition: the nets that it read when it was last evaluated. */
+  private readonly conditionNets = new Map<number, number[]>();
 
   /** The simulation must not have begun. Its results stay the same. */
   constructor({ kernel }: Simulation, capacity?: number) {
@@ -60,6 +65,7 @@ export class CauseRecorder implements Tracer {
     this.followEvents();
     this.followProcesses();
     this.followFaults();
+    this.followConditions();
     kernel.tracers.push(this);
   }
 
@@ -102,7 +108,10 @@ export class CauseRecorder implements Tracer {
     tap(queue, "scheduleNear", undefined, (event, delay, gate, action) => {
       if (this.sender === byProcess && delay === 0) this.sent(event as number, gate, action, queue.now);
     });
-    tap(kernel, "finishRound", undefined, () => this.explainSent());
+    tap(kernel, "finishRound", undefined, () => {
+      this.explainSent();
+      if (this.extras.size > 0) this.extras.clear();
+    });
   }
 
   private sendAs(sender: (net: number) => Reason): void {
@@ -133,18 +142,42 @@ export class CauseRecorder implements Tracer {
   }
 
   private followFaults(): void {
-    const { faults } = this.kernel;
+    const { faults, delays } = this.kernel;
+    tap(delays, "extraTo", undefined, (extra, gate) => this.extras.set(gate >> RECORD_SHIFT, extra as number));
     tap(faults, "arm", () => this.faultSites.set(faults.state.nextId, this.statement));
     tap(faults, "due", (id, starts) => {
       const fault = faults.state.armed.get(id);
       const site = this.faultSites.get(id);
       if (!starts || fault?.kind === "seu") this.faultSites.delete(id);
       if (!fault || fault.kind === "slow") return;
+      // One that ends while its condition is false changes nothing.
+      if (!starts && !fault.holds) return;
       for (const gate of fault.reaches) {
         const net = gate >> RECORD_SHIFT;
         if (starts || !this.strikes.has(net)) this.strikes.set(net, { kind: starts ? "fault" : "fault-end", site });
       }
     });
+  }
+
+  private followConditions(): void {
+    const { processes } = this.kernel;
+    let read: number[] | undefined;
+    const note = (gate: number): unknown => read?.push(gate >> RECORD_SHIFT);
+    for (const name of ["readNet", "countNet"] as const) tap(processes.machine, name, note);
+    tap(processes.machine, "read", (gates) => read && Array.from(gates, note));
+    const begin = (condition: number): void => {
+      read = [];
+      this.conditionNets.set(condition, read);
+    };
+    tap(processes, "conditionHolds", begin, () => {
+      read = undefined;
+    });
+  }
+
+  /** The change of this round that a fault's condition has read, if there is one. */
+  private conditionChange(condition: number | undefined): Link | undefined {
+    const nets = condition === undefined ? [] : (this.conditionNets.get(condition) ?? []);
+    return nets.map((net) => this.history.latest(net)).findLast((link) => this.history.isFresh(link));
   }
 
   private flightOf(event: number): Flight | undefined {
@@ -156,7 +189,8 @@ export class CauseRecorder implements Tracer {
   private sent(event: number, gate: number, action: number, due: number): void {
     const net = gate >> RECORD_SHIFT;
     const kind = action & RELEASE ? "resolution" : undefined;
-    const flight: Flight = { net, event, due, level: action & LEVEL_MASK, kind, reason: undefined };
+    const slowed = this.extras.get(net) || undefined;
+    const flight: Flight = { net, event, due, level: action & LEVEL_MASK, kind, reason: undefined, slowed };
     this.flights[net] ??= [];
     const flights = this.flights[net];
     while (flights.length > 0 && flights[0].due < this.kernel.queue.now) flights.shift();
@@ -185,6 +219,7 @@ export class CauseRecorder implements Tracer {
       const flight = flights[at];
       if (flight.due < now || !flight.reason || flight.level !== (level ?? flight.level)) continue;
       reason = flight.kind ? { kind: flight.kind, cause: flight.reason.cause } : flight.reason;
+      if (flight.slowed) reason = { ...reason, slowed: flight.slowed };
     }
     return reason?.kind === "resolution" ? { kind: "resolution", cause: this.history.latest(net) } : reason;
   }
@@ -205,19 +240,24 @@ export class CauseRecorder implements Tracer {
     const active = kernel.faults.state.nets.get(net << RECORD_SHIFT)?.active.filter(({ kind }) => kind !== "slow");
     const ruling = active?.findLast(({ holds }) => holds);
     const strike = this.strikes.get(net);
-    if (strike) return strike;
+    // A fault that starts while its condition is false has done nothing yet.
+    const isIdle =
+      strike?.kind === "fault" && !ruling && active?.some(({ id }) => this.faultSites.get(id) === strike.site);
+    if (strike && !isIdle) return strike;
     if (ruling) {
       const site = this.faultSites.get(ruling.id);
-      if (ruling.other === undefined) return { kind: "fault", site };
+      const enabling = this.conditionChange(ruling.when);
+      if (ruling.other === undefined) return { kind: "fault", cause: enabling, site };
       const other = history.latest(ruling.other >> RECORD_SHIFT);
       const driver = ruling.kind === "bridge" ? (this.driverReason(net) ?? this.driverReason(other.net)) : undefined;
-      const cause = driver ? driver.cause : history.isFresh(other) ? other : undefined;
+      const cause = driver ? driver.cause : history.isFresh(other) ? other : enabling;
       return { kind: "fault", cause, data: other.level === level && !isClean(level) ? other : undefined, site };
     }
     const driver = this.driverReason(net, level);
     if (driver) return driver;
     const lapsed = active?.at(-1);
-    if (lapsed) return { kind: "fault-end", site: this.faultSites.get(lapsed.id) };
+    if (lapsed)
+      return { kind: "fault-end", cause: this.conditionChange(lapsed.when), site: this.faultSites.get(lapsed.id) };
     return isCombinational(kernel.netlist.gates.kind[net]) ? this.excitation.reasonFor(net, level) : { kind: "gate" };
   }
 
@@ -226,7 +266,7 @@ export class CauseRecorder implements Tracer {
     history.round++;
     for (let at = 0; at < count; at++) {
       const [net, level] = [entries[at] >> RECORD_SHIFT, entries[at] & LEVEL_MASK];
-      const { kind, cause: given, data, site } = this.reasonFor(net, level);
+      const { kind, cause: given, data, site, slowed } = this.reasonFor(net, level);
       const cause = given?.kind === "start" ? undefined : given;
       const previous = history.latest(net);
       const link: Link = {
@@ -238,6 +278,7 @@ export class CauseRecorder implements Tracer {
         site: site ?? this.kernel.netlist.gates.sourceStart[net],
         ordinal: previous.ordinal + 1,
         data: data && { net: data.net, level: data.level, time: data.time },
+        slowed,
         index: log.count,
         round: history.round,
         from: previous.level,

@@ -24,6 +24,11 @@ function describeUpset(netlist: Netlist, { net, level }: Change): string {
 
 /** What there is to say of a change, beyond that its gate followed the step before. */
 export function describeKind(netlist: Netlist, change: Change): string {
+  const lateness = change.slowed && `a slow fault adds ${formatTime(change.slowed)}`;
+  return [describeReason(netlist, change), lateness].filter(Boolean).join("; ");
+}
+
+function describeReason(netlist: Netlist, change: Change): string {
   const { kind, net, level, cause, data } = change;
   const reading = data ? describeReading(netlist, data) : "";
   const isBorn = !isClean(level) && data?.level !== level;
