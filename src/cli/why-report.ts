@@ -51,7 +51,10 @@ function entryRow(netlist: Netlist, entry: Entry): string | string[] {
 export function chainLines(netlist: Netlist, path: string, chain: Chain, entries: readonly Entry[]): string[] {
   const { time, levels, birth, recall, inputs, steps } = chain;
   const rows = entries.map((entry) => entryRow(netlist, entry));
-  const lines = [paint.bold(printable(`${path} is ${levelText(levels)} at ${formatTime(time)}`)), ...table(rows, 1)];
+  const name = netName(netlist, steps[steps.length - 1].net);
+  const alias = levels.length === 1 && name !== path ? ` (the same net as ${name})` : "";
+  const headline = `${path} is ${levelText(levels)} at ${formatTime(time)}${alias}`;
+  const lines = [paint.bold(printable(headline)), ...table(rows, 1)];
   if (birth) {
     const how = [describeMove(netlist, birth), describeKind(netlist, birth)].filter(Boolean).join(": ");
     const text = `the ${levelText([birth.level])} was born at ${formatTime(birth.time)}, where ${how}`;
@@ -65,7 +68,7 @@ export function chainLines(netlist: Netlist, path: string, chain: Chain, entries
   }
   if (inputs.length > 0) {
     const readings = inputs.map((input) => describeReading(netlist, input));
-    lines.push(printable(`${netName(netlist, steps[steps.length - 1].net)} now reads ${listWords(readings)}`));
+    lines.push(printable(`${name} now reads ${listWords(readings)}`));
   }
   return lines;
 }

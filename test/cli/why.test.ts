@@ -58,6 +58,12 @@ test("the answer for a pattern names the net that it explains, and a slow fault 
   expect(stdout).toMatch(/40ps +early rises .*slow.* 35ps/);
 });
 
+test("a second name for a net is tied to the one that the chain uses", () => {
+  const source = `test "t" { wire a; wire first = a after 1ps; wire second = first; run { a <= 1; wait 5ps; } }`;
+  const { stdout } = anet(["why", "c.anet", "second"], scratchFolder({ "c.anet": source }));
+  expect(stdout).toMatch(/^second is 1 .*first/);
+});
+
 test("a bus of a foreign netlist leads back to its stimulus", () => {
   const folder = scratchFolder({
     "t.v": "module t(input a, output [1:0] y);\n  buf (y[0], a);\n  not (y[1], y[0]);\nendmodule\n",

@@ -75,7 +75,8 @@ export function packChanges(
     const before = cause === NO_CAUSE ? ~kind : cause < first ? ~CHANGE_KINDS.length : standIns[cause - first];
     standIns[index - first] = places[net] < 0 ? before : next;
     if (places[net] < 0) continue;
-    const remark = remarkOn(change);
+    // Notes are shared, so the added delay, which may differ each time, is left to the step's own figure.
+    const remark = [remarkOn(change), change.slowed && "delayed by a slow fault"].filter(Boolean).join("; ");
     const key = `${site} ${remark}`;
     if (!noteIndices.has(key)) noteIndices.set(key, notes.push({ remark, line: lines.at(site) }) - 1);
     const other = data ? find(data) : -1;

@@ -28,6 +28,12 @@ test("a whole run has no notice, and its chains reach their origin", () => {
   expect(origin).toBe("a process");
 });
 
+test("a slow fault is named on the step that it lengthened", () => {
+  const { data } = runOf(LINE.replace("run {", "inject slow(n[4], 3ps); run {"));
+  expect(data.notes.filter(({ remark }) => remark.includes("slow"))).toHaveLength(1);
+  expect(runOf(LINE).data.notes.filter(({ remark }) => remark.includes("slow"))).toEqual([]);
+});
+
 test("of a long run the end is kept, with the right levels and a notice", () => {
   const { data, run, net } = runOf(LINE, { capacity: 4 });
   expect([data.from, data.to]).toEqual([60 * PS, 100 * PS]);
