@@ -10,6 +10,10 @@ export default defineConfig({
       {
         test: {
           name: "unit",
+          // Loading the source anew for each file would take a quarter of the time.
+          isolate: false,
+          restoreMocks: true,
+          unstubEnvs: true,
           include: ["test/**/*.test.ts"],
           exclude: ["test/peers/**", "test/corpus/**"],
           testTimeout,

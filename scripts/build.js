@@ -1,5 +1,5 @@
-// Bundles the sources into dist/. Chevrotain goes into the bundle, because loading its hundreds of small modules takes
-// longer than most simulations; the other dependencies stay outside.
+// Bundles the sources into dist/ with the dependencies that every command needs, because loading their many small
+// modules takes longer than most simulations.
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -25,9 +25,11 @@ const { metafile } = await build({
   format: "esm",
   platform: "node",
   target: "node20",
-  external: Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }).filter(
-    (name) => name !== "chevrotain",
-  ),
+  external: ["tinypool", ...Object.keys(manifest.optionalDependencies)],
+  // Commander is CommonJS, and requires Node's own modules.
+  banner: {
+    js: 'import { createRequire as requireFrom } from "node:module";\nconst require = requireFrom(import.meta.url);',
+  },
   metafile: true,
   logLevel: "warning",
 });

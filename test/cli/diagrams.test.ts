@@ -1,10 +1,12 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { beforeEach, expect, test, vi } from "vitest";
 import { anet, ROOT, scratchFolder } from "../support.js";
 
 // An 80-column terminal leaves 68 columns, so over 67ns each is a nanosecond.
-process.env.COLUMNS = "80";
+beforeEach(() => {
+  vi.stubEnv("COLUMNS", "80");
+});
 const GLITCH = `test "a <b> & \\"c\\"" {
   wire a, y, n[8];
   y = a after 1ns;
