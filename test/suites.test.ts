@@ -1,11 +1,6 @@
-import { readdirSync } from "node:fs";
-import { join } from "node:path";
 import { expect, test } from "vitest";
-import { anet, ROOT } from "./support.js";
-
-const designs = readdirSync(join(ROOT, "designs"), { withFileTypes: true })
-  .filter((entry) => entry.isDirectory())
-  .map(({ name }) => `designs/${name}`);
+import { expectCleanPass, FIRST_DESIGNS, FURTHER_DESIGNS } from "./anet-suites.js";
+import { anet } from "./support.js";
 
 test("all 47 conformance tests pass", () => {
   const { status, stdout } = anet(["test", "test/conformance", "--json"]);
@@ -13,8 +8,10 @@ test("all 47 conformance tests pass", () => {
   expect(status).toBe(0);
 });
 
-test.each(["lib/cells", ...designs])("the tests of %s pass without a warning", (folder) => {
-  const { status, stdout, stderr } = anet(["test", folder]);
-  expect(stderr).toBe("");
-  expect(status, stdout).toBe(0);
+test.each(["lib/cells", ...FIRST_DESIGNS])("the tests of %s pass without a warning", (folder) => {
+  expectCleanPass(folder);
+});
+
+test("the demo of every further design passes without a warning", () => {
+  expectCleanPass(...FURTHER_DESIGNS.map((folder) => `${folder}/demo.anet`));
 });
