@@ -151,6 +151,7 @@ export const OPERATIONS = {
 
   list,
   len: (a) => (typeof a === "string" ? a.length : asList(a).length),
+  contains: (list, value) => Number(asList(list).some((element) => isEqual(element, value))),
   min: extreme(-1),
   max: extreme(1),
   sum: (...args) => (operands(args).length === 0 ? 0 : operands(args).reduce((a, b) => add(a, b))),

@@ -44,6 +44,7 @@ const VALUES = table(String.raw`
   [floor(-1.5), ceil(1.2), round(2.5), round(-2.5)]  ⇒  [-2, 2, 3, -3]
   [sqrt(16), sqrt(4ns * 1ns), ln(1), exp(0), sin(0), cos(0), 4 * atan(1)]  ⇒  [4, 2ns, 0, 1, 0, 1, 3.14159265359]
   [clog2(1), clog2(2), clog2(5), clog2(8), clog2(2 ** 64 + 1)]  ⇒  [0, 1, 3, 3, 65]
+  [contains([1, 2], 2), contains(["a"], "b"), contains([], 0), contains([1ns], 1000ps)]  ⇒  [1, 0, 0, 1]
   [all([1, 1]), any([0, 0]), parity(7), ones(0xff)]  ⇒  [1, 0, 1, 8]
 `);
 

@@ -34,6 +34,7 @@ const ON_BITS = ["all", "any", "parity", "ones", "metastable"] as const;
 export const PURE_FUNCTIONS = new Map([
   ...[...ONE_ARGUMENT, ...ON_BITS].map((name) => pure(name, "x")),
   ...(["min", "max", "sum"] as const).map((name) => pure(name, "x, ...")),
+  pure("contains", "list, x"),
   pure("risefall", "rise, fall"),
   pure("inertial", "delay, hazard?", undefined, 0),
   pure("transport", "delay, spacing?", undefined, time(1)),
