@@ -1,6 +1,15 @@
 import type { Level } from "./level.js";
 import type { RandomSource } from "./metastability.js";
 
+/** A setup or hold fault of a flip-flop. */
+export interface CaptureFault {
+  readonly from: number;
+  /** How far from the edge a change of the data still meets it. */
+  readonly width: number;
+  /** Whether a change that was missed once is missed at all later edges too. */
+  readonly isLost: boolean;
+}
+
 /**
  * What a cell with inner state may ask of whoever runs it. Levels are the cell's own: the host applies an inversion.
  * Outputs are numbered from 0, and times are femtoseconds.
@@ -27,6 +36,10 @@ export interface CellHost extends RandomSource {
   /** Each cell has one timer; setting it replaces the earlier time. */
   setTimer(time: number): void;
   clearTimer(): void;
+  /** Whether any fault is armed on the cell. */
+  readonly isFaulted: boolean;
+  /** The fault of this kind that now acts on a change to `level`. */
+  captureFault(kind: "setup" | "hold", level: Level): CaptureFault | undefined;
   /** Counts a metastable event. `distance` is the time that stands for the `{}` in `cause`. */
   observeMetastable(cause: string, distance?: number): void;
 }

@@ -32,7 +32,9 @@ const CLOSEST_RACE = 9;
 const SHOWN_AT = 10;
 const RESOLVED_AT = 11;
 const OUTCOME = 12;
-const SLOTS = 13;
+/** The last data change that a setup fault has made an edge miss. */
+const MISSED_CHANGE_AT = 13;
+const SLOTS = 14;
 
 const NEVER = Number.NEGATIVE_INFINITY;
 
@@ -106,6 +108,40 @@ function resolveUnaided(host: CellHost, spec: SamplerSpec, cause: string): void 
   startResolving(host, spec, host.now, exponentialTime(spec.tau, host), coinFlip(host));
 }
 
+/** Whether a setup fault keeps the edge of this instant from taking `next`. */
+function missesChange(host: CellHost, next: Level): boolean {
+  const fault = host.captureFault("setup", next);
+  const changedAt = host.get(DATA_CHANGED_AT);
+  if (!fault || changedAt < fault.from) return false;
+  if (changedAt > host.get(EDGE_AT) && host.now - changedAt <= fault.width) {
+    host.set(MISSED_CHANGE_AT, changedAt);
+    return true;
+  }
+  return fault.isLost && host.get(MISSED_CHANGE_AT) === changedAt;
+}
+
+/** What a setup or hold fault makes of the edge of this instant, if one acts. The pins now lead to `next`. */
+function faultyCapture(host: CellHost, ideal: Level, next: Level): Level | undefined {
+  const stored = host.get(STORED);
+  if (!isClean(stored) || !isClean(next)) return undefined;
+  if (next !== stored && missesChange(host, next)) return stored;
+  return next !== ideal && host.captureFault("hold", next) ? next : undefined;
+}
+
+/** Whether a hold fault lets the last edge take `next`, to which the data has just changed. */
+function takesChangeEarly(host: CellHost, next: Level): boolean {
+  const [stored, edgeAt] = [host.get(STORED), host.get(EDGE_AT)];
+  if (!isClean(stored) || next !== not(stored) || host.get(DATA_CHANGED_AT) >= edgeAt) return false;
+  const fault = host.captureFault("hold", next);
+  return fault !== undefined && edgeAt >= fault.from && host.now - edgeAt <= fault.width;
+}
+
+/** A fault decides an edge cleanly, so no data change races it. */
+function storeByFault(host: CellHost, level: Level): void {
+  host.set(CLOSEST_RACE, 0);
+  if (level !== host.get(STORED)) store(host, level);
+}
+
 /** Builds the model of a cell that samples its data at an edge. */
 export function samplerModel<Spec extends SamplerSpec>(
   rules: SamplerRules<Spec>,
@@ -124,11 +160,16 @@ export function samplerModel<Spec extends SamplerSpec>(
   function sample(host: CellHost, spec: Spec): void {
     const stored = host.get(STORED);
     const ideal = samplesEarlierInstant ? outcome(spec, host.get(EARLIER_PINS), stored) : stored;
+    const faulty = host.isFaulted ? faultyCapture(host, ideal, outcome(spec, host.pins, stored)) : undefined;
     host.set(EDGE_AT, host.now);
     host.set(STORED_BEFORE_EDGE, stored);
     host.set(IDEAL, ideal);
     host.set(CLOSEST_RACE, Number.POSITIVE_INFINITY);
     if (isForced(host.pins)) return;
+    if (faulty !== undefined) {
+      storeByFault(host, faulty);
+      return;
+    }
     // A flip-flop that is not enabled goes on resolving.
     if (ideal === META && isResolving(host) && outcome(spec, host.get(EARLIER_PINS), 0) === 0) return;
     stopResolving(host);
@@ -143,7 +184,9 @@ export function samplerModel<Spec extends SamplerSpec>(
     const sinceEdge = host.now - host.get(EDGE_AT);
     const holding = isInWindow(spec, sinceEdge);
     const stored = host.get(holding ? STORED_BEFORE_EDGE : STORED);
-    if (isForced(host.pins) || outcome(spec, seen, stored) === outcome(spec, host.pins, stored)) return;
+    const next = outcome(spec, host.pins, stored);
+    if (isForced(host.pins) || outcome(spec, seen, stored) === next) return;
+    if (host.isFaulted && takesChangeEarly(host, next)) storeByFault(host, next);
     host.set(DATA_CHANGED_AT, host.now);
     if (holding && keepsState(spec, host.pins)) race(host, spec, sinceEdge, "data changed {} after the edge");
   }
@@ -164,7 +207,7 @@ export function samplerModel<Spec extends SamplerSpec>(
       host.set(STORED, level);
       host.set(SEEN_PINS, host.pins);
       host.set(CLEAN_CONTROL, pinLevel(host.pins, CONTROL_PIN));
-      for (const slot of [PINS_CHANGED_AT, DATA_CHANGED_AT, EDGE_AT, SHOWN_AT]) host.set(slot, NEVER);
+      for (const slot of [PINS_CHANGED_AT, DATA_CHANGED_AT, EDGE_AT, SHOWN_AT, MISSED_CHANGE_AT]) host.set(slot, NEVER);
     },
 
     evaluate(host, spec) {
@@ -195,7 +238,19 @@ export function samplerModel<Spec extends SamplerSpec>(
       const resolution = isResolving(host)
         ? [host.get(SHOWN_AT) - host.now, host.get(RESOLVED_AT) - host.now, host.get(OUTCOME)]
         : [];
-      return [host.get(STORED), host.get(CLEAN_CONTROL), age(DATA_CHANGED_AT), edge.length, ...edge, ...resolution];
+      // Setup and hold faults look further back than the window.
+      const past = host.isFaulted
+        ? [DATA_CHANGED_AT, EDGE_AT, MISSED_CHANGE_AT].map((slot) => host.now - host.get(slot))
+        : [];
+      return [
+        host.get(STORED),
+        host.get(CLEAN_CONTROL),
+        age(DATA_CHANGED_AT),
+        ...past,
+        edge.length,
+        ...edge,
+        ...resolution,
+      ];
     },
 
     expire(host) {

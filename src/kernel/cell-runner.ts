@@ -1,9 +1,9 @@
-import type { CellHost, CellModel } from "../cells/cell.js";
+import type { CaptureFault, CellHost, CellModel } from "../cells/cell.js";
 import { type Level, not } from "../cells/level.js";
 import { type CellSpec, modelOf } from "../cells/models.js";
 import { GateKind } from "../netlist/netlist.js";
 import type { Kernel } from "./kernel.js";
-import { CELL_TIMER, INPUTS, PINS_MASK, RECORD_SHIFT, RECORD_SIZE } from "./layout.js";
+import { CELL_TIMER, FAULTED, INPUTS, PINS_MASK, RECORD_SHIFT, RECORD_SIZE } from "./layout.js";
 
 /** The slot before a cell's own holds its timer's event. */
 const TIMER = -1;
@@ -141,6 +141,14 @@ export class CellRunner implements CellHost {
   clearTimer(): void {
     if (this.get(TIMER) !== 0) this.kernel.queue.cancel(this.get(TIMER));
     this.set(TIMER, 0);
+  }
+
+  get isFaulted(): boolean {
+    return this.kernel.nets.has(this.gate, FAULTED);
+  }
+
+  captureFault(kind: "setup" | "hold", level: Level): CaptureFault | undefined {
+    return this.kernel.faults.captureFault(this.gate, kind, this.polarity(level));
   }
 
   observeMetastable(cause: string, distance?: number): void {

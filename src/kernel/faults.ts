@@ -1,8 +1,9 @@
+import type { CaptureFault } from "../cells/cell.js";
 import type { Channel } from "../cells/channel.js";
 import { and, isClean, type Level, not, or } from "../cells/level.js";
 import { INTERFERING } from "../cells/primitive.js";
 import { GateKind, holdsStateOnNet } from "../netlist/netlist.js";
-import type { FaultKind } from "../netlist/program.js";
+import { actsInCell, type FaultKind, overridesNet } from "../netlist/program.js";
 import type { Kernel } from "./kernel.js";
 import {
   DELAY,
@@ -24,7 +25,10 @@ export interface NetFault {
   readonly gate: number;
   readonly from: number;
   readonly until: number;
-  /** What the net shows. A `set` without one inverts the net, and keeps that level once its instant has settled. */
+  /**
+   * What the net shows. A `set` without one inverts the net, and keeps that level once its instant has settled.
+   * A `setup` or `hold` acts on changes to this level, or without one on all.
+   */
   level?: Level;
   /** The level that an `seu` gives the driver, in place of flipping it. This is how a script sets a net. */
   readonly written?: Level;
@@ -32,6 +36,9 @@ export interface NetFault {
   readonly other?: number;
   readonly wired?: "and" | "or";
   readonly extra?: Channel;
+  /** How far from a clock edge a `setup` or `hold` reaches; the whole cycle by default. */
+  readonly width?: number;
+  readonly isLost?: boolean;
   readonly when?: number;
 }
 
@@ -69,7 +76,7 @@ export class Faults {
     if (fault.until <= fault.from) return;
     for (const tracer of kernel.tracers) tracer.noteFault?.(fault);
     const id = state.nextId++;
-    const gate = fault.kind === "seu" ? this.driverOf(fault.gate) : fault.gate;
+    const gate = actsInCell(fault.kind) ? this.driverOf(fault.gate) : fault.gate;
     const reaches = fault.kind === "seu" ? kernel.cells.outputsWith(gate) : [gate];
     state.armed.set(id, { ...fault, gate, id, reaches, holds: true });
     for (const each of reaches) {
@@ -105,16 +112,21 @@ export class Faults {
     if (!this.switchedFrom.has(gate)) this.switchedFrom.set(gate, from);
   }
 
-  private latest(gate: number, isSlow: boolean): Armed | undefined {
-    return this.state.nets.get(gate)?.active.findLast(({ kind, holds }) => holds && (kind === "slow") === isSlow);
+  private latest(gate: number, matches: (fault: Armed) => boolean): Armed | undefined {
+    return this.state.nets.get(gate)?.active.findLast((fault) => fault.holds && matches(fault));
   }
 
   isOverriding(gate: number): boolean {
-    return this.kernel.nets.has(gate, FAULTED) && this.latest(gate, false) !== undefined;
+    return this.kernel.nets.has(gate, FAULTED) && this.latest(gate, ({ kind }) => overridesNet(kind)) !== undefined;
   }
 
   extraDelay(gate: number): Channel | undefined {
-    return this.latest(gate, true)?.extra;
+    return this.latest(gate, ({ kind }) => kind === "slow")?.extra;
+  }
+
+  captureFault(gate: number, kind: FaultKind, level: Level): CaptureFault | undefined {
+    const fault = this.latest(gate, (each) => each.kind === kind && (each.level ?? level) === level);
+    return fault && { from: fault.from, width: fault.width ?? Number.POSITIVE_INFINITY, isLost: fault.isLost ?? false };
   }
 
   /** What a net shows under its first `count` active faults. */
@@ -122,7 +134,7 @@ export class Faults {
     const { nets } = this.kernel;
     for (let at = count - 1; at >= 0; at--) {
       const { kind, holds, level, other, wired } = active[at];
-      if (!holds || kind === "slow") continue;
+      if (!holds || !overridesNet(kind)) continue;
       if (kind === "drive") return nets.level(other as number);
       if (kind === "bridge") return (wired === "and" ? and : or)(nets.driven(gate), nets.driven(other as number));
       return level ?? not(this.shown(gate, active, at));
@@ -142,7 +154,7 @@ export class Faults {
 
   private updateSlowing(gate: number): void {
     const { nets, delays } = this.kernel;
-    const isSlowed = this.latest(gate, true) !== undefined;
+    const isSlowed = this.extraDelay(gate) !== undefined;
     if (isSlowed === nets.has(gate, SLOWED)) return;
     nets.setFlag(gate, SLOWED, isSlowed);
     if (isSlowed) nets.records.fill(0, gate + DELAY, gate + DELAY + 2);

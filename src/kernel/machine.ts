@@ -5,7 +5,7 @@ import { LIMITS } from "../diagnostics/limits.js";
 import { excerpt } from "../diagnostics/source.js";
 import { formatTime, groupDigits } from "../diagnostics/wording.js";
 import { scopePath } from "../netlist/names.js";
-import type { Fault, Instruction } from "../netlist/program.js";
+import { type Fault, type Instruction, isCaptureFault } from "../netlist/program.js";
 import { asWord, element, fitToWidth, outOfRange } from "../values/bitwise.js";
 import { OPERATIONS } from "../values/operations.js";
 import { drawFine, randomBelow, seededKey, uniformBetween } from "../values/random.js";
@@ -345,17 +345,18 @@ export class Machine {
     value?: Value,
   ): void {
     const { faults, queue } = this.kernel;
-    const { kind, wired, when, isPattern } = (this.instruction as { fault: Fault }).fault;
+    const { kind, wired, when, isPattern, isLost } = (this.instruction as { fault: Fault }).fault;
     const from = at === undefined ? queue.now : asDuration(at);
     if (from < queue.now) throw new Undefined(`the fault's time ${formatTime(from)} has passed`);
     const end =
-      width !== undefined
-        ? from + asDuration(width)
+      kind === "set"
+        ? from + asDuration(width as Value)
         : until !== undefined
           ? asDuration(until)
           : Number.POSITIVE_INFINITY;
     if (end < from) throw new Undefined("the fault ends before it starts");
     const extra = kind === "slow" ? asChannel(value as Value) : undefined;
+    const capture = isCaptureFault(kind) ? { isLost, width: width === undefined ? undefined : asDuration(width) } : {};
     const isLevel = isPattern || value === 1;
     const levels =
       value === undefined || extra
@@ -365,7 +366,7 @@ export class Machine {
           : levelsFor(value, gates.length);
     for (const [bit, gate] of gates.entries()) {
       const other = others?.[others.length === 1 ? 0 : bit];
-      const fault = { kind, gate, from, until: end, level: levels[bit], other, wired, extra, when };
+      const fault = { kind, gate, from, until: end, level: levels[bit], other, wired, extra, when, ...capture };
       faults.arm(fault);
       if (kind === "bridge") faults.arm({ ...fault, gate: other as number, other: gate });
     }

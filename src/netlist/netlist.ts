@@ -182,6 +182,10 @@ export function holdsState(netlist: Pick<Netlist, "gates" | "cells">, gate: numb
   return holdsStateOnNet(netlist.gates.kind[gate]) || type === "dff" || type === "latch" || type === "mutex";
 }
 
+export function isFlipFlop(netlist: Pick<Netlist, "gates" | "cells">, gate: number): boolean {
+  return cellOf(netlist, gate)?.spec.type === "dff";
+}
+
 export function pinsOf({ pins, pinStart }: Gates, gate: number): Int32Array {
   return pins.subarray(pinStart[gate], pinStart[gate + 1]);
 }

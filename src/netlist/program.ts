@@ -41,7 +41,22 @@ export type Code =
   /** The arguments lead to a list inside the variable. */
   | { readonly op: "pop"; readonly slot: number; readonly args: readonly Code[] };
 
-export type FaultKind = "set" | "seu" | "stuck" | "drive" | "slow" | "bridge";
+export type FaultKind = "set" | "seu" | "stuck" | "drive" | "slow" | "bridge" | "setup" | "hold";
+
+/** Whether the fault changes what a flip-flop takes at its edges. */
+export function isCaptureFault(kind: FaultKind): kind is "setup" | "hold" {
+  return kind === "setup" || kind === "hold";
+}
+
+/** Whether the fault acts inside the cell that drives its net, and so never on one branch of a fork. */
+export function actsInCell(kind: FaultKind): boolean {
+  return kind === "seu" || isCaptureFault(kind);
+}
+
+/** Whether the net shows what the fault says, in place of its driver's level. */
+export function overridesNet(kind: FaultKind): boolean {
+  return kind !== "slow" && !isCaptureFault(kind);
+}
 
 export interface Fault {
   readonly kind: FaultKind;
@@ -54,8 +69,10 @@ export interface Fault {
   readonly at?: Code;
   readonly until?: Code;
   readonly width?: Code;
-  /** The level of a `set` or `stuck`; the extra delay of a `slow`. */
+  /** The level of a `set` or `stuck`; the extra delay of a `slow`; the level that a `setup` or `hold` acts towards. */
   readonly value?: Code;
+  /** Whether a `setup` misses a change for good. */
+  readonly isLost?: boolean;
   /** An index into `conditions`. */
   readonly when?: number;
 }

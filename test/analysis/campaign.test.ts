@@ -147,3 +147,42 @@ test("a monitor adds no nets to strike or to observe", () => {
   expect([...targets.map(({ name }) => name), ...observed].filter((name) => name.startsWith("monitor."))).toEqual([]);
   expect(observed).toContain("ack");
 });
+
+describe("setup and hold faults", () => {
+  // `a` rises at 150 ps, and the edge at 500 ps takes it.
+  const CROSSING = `test "crossing" {
+    wire one = clock(700ps, phase = 100ps), two = clock(1ns), go init 1;
+    wire a = dff(go, one) after 50ps, first = dff(a, two) after 50ps, second = dff(first, two) after 50ps;
+    run { go <= 1; wait 1ns; assert first, "late"; wait 3ns; assert second; }
+  }`;
+  const tried = (options: CampaignOptions) => {
+    const { campaign, classes } = classesOf(CROSSING, options);
+    return classes.map((outcome, run) => `${injectionOf(campaign.plan.strikesOf(run)[0])} ${outcome}`);
+  };
+
+  test("go on the crossings, once in each direction", () => {
+    expect(tried({ faults: ["setup"] })).toEqual([
+      'setup(first, at = 0ps, direction = "fall") masked',
+      'setup(first, at = 0ps, direction = "rise") check',
+    ]);
+  });
+  test("reach as far as a width that is given", () => {
+    expect(tried({ faults: ["setup"], width: [349 * PS, 349 * PS] })[1]).toBe(
+      'setup(first, at = 0ps, width = 349ps, direction = "rise") masked',
+    );
+  });
+  test("go on any flip-flop that is named", () => {
+    expect(tried({ faults: ["hold"], targets: ["second", "two"] })).toEqual([
+      'hold(second, at = 0ps, direction = "fall") masked',
+      'hold(second, at = 0ps, direction = "rise") delayed',
+    ]);
+  });
+  test("need a crossing", () => {
+    expect(diagnosticsOf(() => classesOf(RING, { faults: ["hold"] }))).toMatchObject([{ code: "usage" }]);
+  });
+  test("in every run leave forking exact", () => {
+    const source = CROSSING.replace("run {", "inject setup(second, lost = true, until = 2ns); run {");
+    const options = { faults: ["set", "seu"], runs: 200 } as const;
+    expect(classesOf(source, options).outcomes).toEqual(classesOf(source, { ...options, forks: false }).outcomes);
+  });
+});

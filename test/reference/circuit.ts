@@ -61,7 +61,10 @@ export type Fault = { net: NetId; at: number; until: number; when?: { net: NetId
   | { kind: "drive"; value: Expression }
   | { kind: "slow"; rise: number; fall: number }
   | { kind: "bridge"; other: NetId; wired: "and" | "or" }
+  | { kind: "setup" | "hold"; width?: number; direction?: "rise" | "fall"; lost?: boolean }
 );
+
+export type CaptureFault = Extract<Fault, { kind: "setup" | "hold" }>;
 
 export interface Circuit {
   /** Zero-delay gates, and the faults on a net, read only earlier nets. The gates of a loop also read each other. */

@@ -69,7 +69,7 @@ class Evaluator {
         return new Holder(world, net, driver, channel);
       case "latch":
       case "dff":
-        return new Sampler(world, driver, channel);
+        return new Sampler(world, driver, channel, () => this.faultsOn(net).filter((fault) => this.holds(fault)));
       case "mutex":
         return new Mutex(world, driver, [channel, this.channels[net + 1]]);
       case "clock": {

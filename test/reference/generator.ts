@@ -212,6 +212,15 @@ class Generator extends Dice {
     const until = this.chance(15) ? Infinity : at + this.units(1, 50);
     const when = this.maybe(25, () => ({ net: this.between(0, net - 1), is: this.level() }));
     const common = { net, at, until, when };
+    if (driver.kind === "dff" && this.chance(60)) {
+      const [width, direction] = [
+        this.maybe(50, () => this.units(1, 10)),
+        this.pick([undefined, "rise", "fall"] as const),
+      ];
+      const kind = this.pick(["setup", "hold"]);
+      const lost = kind === "setup" ? this.chance(30) : undefined;
+      return [{ ...common, until: at + this.units(20, 200), kind, width, direction, lost }];
+    }
     const kind = this.pick(["set", "set", "seu", "seu", "stuck", "drive", "slow", "bridge"]);
     switch (kind) {
       case "set": {

@@ -91,7 +91,13 @@ function injection({ drivers }: Circuit, fault: Fault) {
   const ends = fault.kind !== "set" && fault.kind !== "seu" && Number.isFinite(fault.until);
   const span = `, at = ${time(fault.at)}${ends ? `, until = ${time(fault.until)}` : ""}`;
   const when = named("when", fault.when, ({ net, is }) => `n${net} == ${level(is)}`);
-  return `inject ${fault.kind}(${target(fault.net)}${details}${span}${when});`;
+  const capture =
+    fault.kind === "setup" || fault.kind === "hold"
+      ? named("width", fault.width, time) +
+        named("direction", fault.direction, (word) => `"${word}"`) +
+        named("lost", fault.lost, String)
+      : "";
+  return `inject ${fault.kind}(${target(fault.net)}${details}${span}${capture}${when});`;
 }
 
 /** The circuit as a test. `arrange` may reorder its items. */

@@ -1,5 +1,5 @@
 import type { Channel } from "./channel.js";
-import type { DriverOf, Level } from "./circuit.js";
+import type { CaptureFault, DriverOf, Fault, Level } from "./circuit.js";
 import { type Cell, withControls } from "./holders.js";
 import { choose, isClean, not } from "./levels.js";
 import { leastDelay } from "./stream.js";
@@ -17,6 +17,7 @@ export class Sampler implements Cell {
   private beforeInstant: { time: number; pins: Pins };
   private cleanControl: Level;
   private dataChangedAt = -Infinity;
+  private missedChangeAt?: number;
   private edge?: { time: number; storedBefore: Level; ideal: Level; closestRace: number };
   private resolving?: { shownAt: number; decision?: Event };
 
@@ -24,6 +25,7 @@ export class Sampler implements Cell {
     private readonly world: World,
     private readonly driver: DriverOf<"dff" | "latch">,
     private readonly channel: Channel,
+    private readonly actingFaults: () => Fault[],
   ) {
     channel.stream.window = driver.window ?? leastDelay(driver.delay) / 2;
     this.tau = driver.tau ?? leastDelay(driver.delay) / 4;
@@ -109,15 +111,50 @@ export class Sampler implements Cell {
     this.resolve(edge.time, duration, asIdeal ? edge.ideal : not(edge.ideal));
   }
 
+  private faultTowards(kind: CaptureFault["kind"], level: Level) {
+    if (!isClean(level) || !isClean(this.stored)) return undefined;
+    const direction = this.polarity(level) === 1 ? "rise" : "fall";
+    return this.actingFaults().findLast(
+      (fault): fault is CaptureFault => fault.kind === kind && (fault.direction ?? direction) === direction,
+    );
+  }
+
+  /** The level that a fault gives the edge of this instant. */
+  private faultyLevel(ideal: Level, offered: Level) {
+    const { dataChangedAt: changedAt, stored } = this;
+    const setup = offered === stored ? undefined : this.faultTowards("setup", offered);
+    if (setup && changedAt >= setup.at) {
+      const isFirstEdge = changedAt > (this.edge?.time ?? -Infinity);
+      const misses = isFirstEdge && this.world.now - changedAt <= (setup.width ?? Infinity);
+      if (misses) this.missedChangeAt = changedAt;
+      if (misses || (setup.lost && this.missedChangeAt === changedAt)) return stored;
+    }
+    return offered !== ideal && this.faultTowards("hold", offered) ? offered : undefined;
+  }
+
+  private storeCleanly(level: Level) {
+    if (this.edge) this.edge.closestRace = 0;
+    if (level !== this.stored) this.store(level);
+  }
+
+  private takeEarly(offered: Level) {
+    const { edge } = this;
+    const hold = offered === this.stored ? undefined : this.faultTowards("hold", offered);
+    if (!hold || !edge || edge.time < hold.at || this.dataChangedAt >= edge.time) return;
+    if (this.world.now - edge.time <= (hold.width ?? Infinity)) this.storeCleanly(offered);
+  }
+
   private sample(pins: Pins) {
     const { now } = this.world;
     const before = this.beforeInstant.pins;
     const ideal = this.driver.kind === "dff" ? this.outcome(before, this.stored) : this.stored;
+    const faulty = this.faultyLevel(ideal, this.outcome(pins, this.stored));
     this.edge = { time: now, storedBefore: this.stored, ideal, closestRace: Infinity };
     const isDisabled = ideal === "m" && this.outcome(before, 0) === 0;
     if (isForced(pins) || (this.resolving && isDisabled)) return;
     this.stopResolving();
-    if (ideal === "m") this.resolveUnaided();
+    if (faulty !== undefined) this.storeCleanly(faulty);
+    else if (ideal === "m") this.resolveUnaided();
     else if (isClean(ideal) && this.isInWindow(this.dataChangedAt)) this.race(now - this.dataChangedAt);
     else if (ideal !== this.stored) this.store(ideal);
   }
@@ -132,6 +169,7 @@ export class Sampler implements Cell {
     const recentEdge = this.edge && this.isInWindow(this.edge.time) ? this.edge : undefined;
     const stored = recentEdge?.storedBefore ?? this.stored;
     if (!isForced(pins) && this.outcome(previous, stored) !== this.outcome(pins, stored)) {
+      this.takeEarly(this.outcome(pins, stored));
       this.dataChangedAt = world.now;
       if (recentEdge && this.holds(pins)) this.race(world.now - recentEdge.time);
     }

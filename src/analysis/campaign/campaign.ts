@@ -7,10 +7,12 @@ import { RECORD_SHIFT } from "../../kernel/layout.js";
 import { type KernelOptions, kernelOptionsFor } from "../../kernel/options.js";
 import { netName } from "../../netlist/names.js";
 import { holdsState, type Netlist, NO_INIT } from "../../netlist/netlist.js";
+import { isCaptureFault } from "../../netlist/program.js";
 import type { DelayMode } from "../../netlist/settings.js";
+import { crossingSamplers } from "../mtbf/mtbf.js";
 import { type Checkpoint, type Golden, runGolden, runOn } from "./golden.js";
 import { Observer } from "./observer.js";
-import { type CampaignFault, Plan, type Strike } from "./plan.js";
+import { areDefects, type CampaignFault, canStrike, Plan, type Strike } from "./plan.js";
 import { selectObserved, selectTargets, type Target } from "./targets.js";
 
 /** From the mildest on. A run that fits several has the last of them. */
@@ -84,13 +86,15 @@ export class Campaign {
   private readonly stateNets: readonly number[];
 
   constructor(whole: Netlist, options: CampaignOptions) {
-    const { netlist, targets: matched } = selectTargets(whole, options.targets, options.branches ?? false);
     const { faults = ["set"], multiple = 1, step, forks = true } = options;
     // With a draw per event, one extra event would change all later delays, and no fault would ever count as masked.
-    const delays: DelayMode = options.delays ?? netlist.settings.delays ?? "static";
+    const delays: DelayMode = options.delays ?? whole.settings.delays ?? "static";
+    const needsCrossings = !options.targets && faults.some(isCaptureFault);
+    const crossings = new Set(needsCrossings ? crossingSamplers(whole, { ...options, delays }) : []);
+    const { netlist, targets: matched } = selectTargets(whole, options.targets, options.branches ?? false, crossings);
     const settings = kernelOptionsFor(netlist, { ...options, delays });
     const observed = selectObserved(netlist, options.observe);
-    const targets = faults.every((kind) => kind === "seu") ? matched.filter(({ holdsState }) => holdsState) : matched;
+    const targets = matched.filter((target) => faults.some((kind) => canStrike(kind, target)));
     this.targets = targets;
     this.observed = observed.map((net) => netName(netlist, net));
     this.until = options.until ?? netlist.stimulus?.endTime ?? Number.POSITIVE_INFINITY;
@@ -114,10 +118,20 @@ export class Campaign {
       to = Math.max(this.golden.endTime, 1),
       width = [defaultWidth(netlist), defaultWidth(netlist)],
     } = options;
-    const arePermanent = faults.every((kind) => kind === "stuck" || kind === "slow");
-    const runs = options.runs ?? (step === undefined && !arePermanent ? DEFAULT_RUNS : undefined);
+    const runs = options.runs ?? (step === undefined && !areDefects(faults) ? DEFAULT_RUNS : undefined);
     this.chosen = { ...settings, width, from, to };
-    this.plan = new Plan(targets, { faults, width, from, to, step, runs, multiple, seed: settings.seed });
+    const boundsCaptures = options.width !== undefined;
+    this.plan = new Plan(targets, {
+      faults,
+      width,
+      boundsCaptures,
+      from,
+      to,
+      step,
+      runs,
+      multiple,
+      seed: settings.seed,
+    });
   }
 
   /** Does run number `run` of the plan. */
@@ -149,6 +163,7 @@ export class Campaign {
       gate,
       from,
       until,
+      width,
       level,
       other: otherGate,
       wired,

@@ -1,19 +1,29 @@
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { formatTime, groupDigits } from "../../diagnostics/wording.js";
+import { isCaptureFault } from "../../netlist/program.js";
 import { drawFine, indexKey, nameKey, seededKey } from "../../values/random.js";
 import type { Target } from "./targets.js";
 
-export const CAMPAIGN_FAULTS = ["set", "seu", "stuck", "slow", "bridge"] as const;
+export const CAMPAIGN_FAULTS = ["set", "seu", "stuck", "slow", "bridge", "setup", "hold"] as const;
 export type CampaignFault = (typeof CAMPAIGN_FAULTS)[number];
+
+/** Whether faults of these kinds are defects, few enough to try each once, from the start. */
+export function areDefects(faults: readonly CampaignFault[]): boolean {
+  return faults.every((kind) => kind === "stuck" || kind === "slow" || isCaptureFault(kind));
+}
+
+export function canStrike(kind: CampaignFault, target: Target): boolean {
+  return kind === "seu" ? target.holdsState : !isCaptureFault(kind) || target.captures;
+}
 
 /** One fault of one run. Times are femtoseconds. */
 export interface Strike {
   readonly kind: CampaignFault;
   readonly target: Target;
   readonly at: number;
-  /** The width of a `set`, or the extra delay of a `slow`. */
+  /** The width of a `set`, `setup` or `hold`, or the extra delay of a `slow`. */
   readonly width?: number;
-  /** The level of a `stuck`. */
+  /** The level of a `stuck`, or that of the changes that a `setup` or `hold` acts on. */
   readonly level?: 0 | 1;
   /** The other side of a `bridge`, and what both show. */
   readonly other?: Target;
@@ -24,6 +34,8 @@ export interface Strike {
 export interface PlanOptions {
   readonly faults: readonly CampaignFault[];
   readonly width: readonly [least: number, greatest: number];
+  /** Whether `width` bounds setup and hold faults too. Otherwise they reach over the whole cycle. */
+  readonly boundsCaptures: boolean;
   /** Strikes fall in `from..to`, which excludes `to`. */
   readonly from: number;
   readonly to: number;
@@ -35,6 +47,16 @@ export interface PlanOptions {
 }
 
 const MOST_RUNS = 2 ** 31 - 1;
+const FLIP_FLOP = "a flip-flop that samples another clock domain, or one that --targets names";
+const NEEDS: Record<CampaignFault, string> = {
+  set: "a target",
+  seu: "a target that holds state",
+  stuck: "a target",
+  slow: "a target",
+  bridge: "two targets",
+  setup: FLIP_FLOP,
+  hold: FLIP_FLOP,
+};
 
 /** All the ways to place one kind of fault, numbered from 0. */
 interface Sites {
@@ -44,8 +66,8 @@ interface Sites {
 }
 
 function sitesOf(kind: CampaignFault, all: readonly Target[]): Sites {
-  const targets = kind === "seu" ? all.filter(({ holdsState }) => holdsState) : all;
-  if (kind === "stuck")
+  const targets = all.filter((target) => canStrike(kind, target));
+  if (kind === "stuck" || isCaptureFault(kind))
     return {
       kind,
       count: 2 * targets.length,
@@ -78,11 +100,7 @@ export class Plan {
     const { faults, from, to, step, runs, seed } = options;
     this.kinds = [...new Set(faults)].map((kind) => sitesOf(kind, targets));
     const empty = this.kinds.find(({ count }) => count === 0);
-    if (empty) {
-      const need =
-        empty.kind === "seu" ? "a target that holds state" : empty.kind === "bridge" ? "two targets" : "a target";
-      throw plainError("usage", `a fault of the kind \`${empty.kind}\` needs ${need}`);
-    }
+    if (empty) throw plainError("usage", `a fault of the kind \`${empty.kind}\` needs ${NEEDS[empty.kind]}`);
     if (from >= to) throw plainError("usage", `there is no time from ${formatTime(from)} to ${formatTime(to)}`);
     this.siteCount = this.kinds.reduce((sum, { count }) => sum + count, 0);
     this.runCount = runs ?? this.siteCount * (step === undefined ? 1 : Math.ceil((to - from) / step));
@@ -97,12 +115,12 @@ export class Plan {
   }
 
   strikesOf(run: number): Strike[] {
-    const { from, to, step = 0, runs, multiple, width } = this.options;
+    const { from, to, step = 0, runs, multiple, width, boundsCaptures } = this.options;
     const key = indexKey(this.key, run);
     let draws = 0;
     const below = (bound: number): number => Math.floor(drawFine(key, draws++) * bound);
     const strike = ({ kind, at: siteAt }: Sites, site: number, at: number): Strike => {
-      const hasWidth = kind === "set" || kind === "slow";
+      const hasWidth = kind === "set" || kind === "slow" || (boundsCaptures && isCaptureFault(kind));
       return { kind, ...siteAt(site), at, width: hasWidth ? width[0] + below(width[1] - width[0] + 1) : undefined };
     };
     return Array.from({ length: multiple }, (_, place) => {
@@ -126,7 +144,11 @@ type SpelledStrike = Omit<Strike, "target" | "other"> & {
 /** The fault as it is written after `inject`. */
 export function injectionOf({ kind, target, at, width, level, other, wired }: SpelledStrike): string {
   const time = `at = ${formatTime(at)}`;
+  const reach = width === undefined ? "" : `, width = ${formatTime(width)}`;
+  const capture = `${time}${reach}, direction = "${level === 1 ? "rise" : "fall"}"`;
   const details = {
+    setup: capture,
+    hold: capture,
     set: `${time}, width = ${formatTime(width ?? 0)}`,
     seu: time,
     stuck: `${level}, ${time}`,

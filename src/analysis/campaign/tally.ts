@@ -2,6 +2,7 @@ import { plainError } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { groupDigits } from "../../diagnostics/wording.js";
 import { OUTCOME_CLASSES, type OutcomeClass, PATIENCE, type RunOutcome } from "./campaign.js";
+import type { CampaignFault } from "./plan.js";
 import { injectionsOf, type Manifest, type RunRange, type RunRecord } from "./record.js";
 
 export type Counts = Record<OutcomeClass, number>;
@@ -21,8 +22,10 @@ export interface CampaignResult extends Share {
   /** Those that were struck, in the order of the netlist. A run counts once for each that it struck. */
   readonly nets: readonly (Share & { readonly net: string })[];
   readonly instances: readonly (Share & { readonly instance: string })[];
-  /** The stuck-at faults that were tried alone, in each instance and those inside it. */
+  /** The stuck-at, setup and hold faults that were tried alone, in each instance and those inside it. */
   readonly coverage: readonly { instance: string; depth: number; faults: number; detected: number }[];
+  /** The kinds among those faults. */
+  readonly covered: readonly CampaignFault[];
   /** The first run of each class. One that never ends has a time `until` which it is worth replaying. */
   readonly examples: readonly { class: OutcomeClass; run: number; inject: readonly string[]; until?: number }[];
 }
@@ -30,6 +33,8 @@ export interface CampaignResult extends Share {
 /** The classes in which a fault has shown at the circuit's outside. */
 const FAILURES: readonly OutcomeClass[] = ["wrong", "metastable", "deadlock", "check"];
 const MOST_OUTCOMES = 0xffff;
+/** The kinds that have a coverage. Each has two faults for a target, one for each level. */
+const COVERED: readonly CampaignFault[] = ["stuck", "setup", "hold"];
 const [TRIED, DETECTED] = [1, 2];
 
 export function failuresIn({ outcomes }: Share): number {
@@ -60,15 +65,14 @@ export class Tally {
   private readonly nets = new Map<number, Share>();
   private readonly instances = new Map<number, Share>();
   private readonly examples = new Map<OutcomeClass, { run: number; record: RunRecord }>();
-  /** By target and level. */
-  private readonly stuck: Uint8Array;
+  /** By kind, and then by target and level. */
+  private readonly defects = new Map<CampaignFault, Uint8Array>();
 
   constructor(
     readonly manifest: Manifest,
     readonly range: RunRange = [0, manifest.runCount],
   ) {
     this.codes = new Uint16Array(range[1] - range[0]);
-    this.stuck = new Uint8Array(2 * manifest.targets.length);
   }
 
   outcomeOf(run: number): RunOutcome | undefined {
@@ -96,8 +100,11 @@ export class Tally {
       outcome,
     );
     const [{ kind, target, level = 0 }] = faults;
-    if (kind === "stuck" && faults.length === 1)
-      this.stuck[2 * target + level] |= FAILURES.includes(outcome) ? TRIED | DETECTED : TRIED;
+    if (COVERED.includes(kind) && faults.length === 1) {
+      const states = this.defects.get(kind) ?? new Uint8Array(2 * this.manifest.targets.length);
+      this.defects.set(kind, states);
+      states[2 * target + level] |= FAILURES.includes(outcome) ? TRIED | DETECTED : TRIED;
+    }
     return true;
   }
 
@@ -123,7 +130,7 @@ export class Tally {
     const { instances, targets } = this.manifest;
     const rows = instances.map(({ path }) => ({ instance: path, depth: 0, faults: 0, detected: 0 }));
     for (let at = 1; at < rows.length; at++) rows[at].depth = rows[instances[at].parent].depth + 1;
-    for (const [site, state] of this.stuck.entries()) {
+    for (const [site, state] of [...this.defects.values()].flatMap((states) => [...states.entries()])) {
       for (let at = state ? targets[site >> 1].instance : -1; at >= 0; at = instances[at].parent) {
         rows[at].faults++;
         if (state & DETECTED) rows[at].detected++;
@@ -145,6 +152,7 @@ export class Tally {
       nets: inOrder(this.nets).map(([at, share]) => ({ net: manifest.targets[at].name, ...share })),
       instances: inOrder(this.instances).map(([at, share]) => ({ instance: manifest.instances[at].path, ...share })),
       coverage: this.coverage(),
+      covered: COVERED.filter((kind) => this.defects.has(kind)),
       examples: OUTCOME_CLASSES.flatMap((name) => {
         const example = this.examples.get(name);
         if (!example) return [];

@@ -3,7 +3,7 @@ import { printString } from "../../dsl/printer.js";
 import { branchOf, withFaultSites } from "../../netlist/edits.js";
 import { matchSignals, suggestPath } from "../../netlist/glob.js";
 import { declarationOf, scopePath, signalName } from "../../netlist/names.js";
-import { GateKind, holdsState, type Netlist } from "../../netlist/netlist.js";
+import { GateKind, holdsState, isFlipFlop, type Netlist } from "../../netlist/netlist.js";
 import { codesOf, forEachSignal, walkCode } from "../../netlist/program.js";
 
 /** A net, or one branch of a fork, that faults are put on. */
@@ -15,6 +15,8 @@ export interface Target {
   readonly instance: string;
   readonly net: number;
   readonly holdsState: boolean;
+  /** Whether it is a flip-flop to put setup and hold faults on. */
+  readonly captures: boolean;
 }
 
 function matching(netlist: Netlist, patterns: readonly string[]): number[] {
@@ -61,6 +63,7 @@ export function selectTargets(
   whole: Netlist,
   patterns: readonly string[] | undefined,
   withBranches: boolean,
+  crossings: ReadonlySet<number> = new Set(),
 ): { netlist: Netlist; targets: Target[] } {
   const chosen = patterns ? matching(whole, patterns) : [...whole.signals.net.keys()];
   const nets = new Set(chosen.map((signal) => whole.signals.net[signal]));
@@ -80,6 +83,7 @@ export function selectTargets(
       instance: scopePath(netlist, scope),
       net,
       holdsState: holdsState(netlist, net),
+      captures: isFlipFlop(netlist, net) && (patterns !== undefined || crossings.has(net)),
     };
   };
   const targets = [

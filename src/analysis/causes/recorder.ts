@@ -3,6 +3,7 @@ import type { Kernel, Tracer } from "../../kernel/kernel.js";
 import { CANCELLED, DELAY, LEVEL_MASK, RECORD_SHIFT, RELEASE } from "../../kernel/layout.js";
 import { SUBJECT } from "../../kernel/queue.js";
 import { GateKind, isCombinational } from "../../netlist/netlist.js";
+import { overridesNet } from "../../netlist/program.js";
 import type { Simulation } from "../../simulation.js";
 import { Excitation } from "./excitation.js";
 import { History, isStep, type Link, type Reason } from "./history.js";
@@ -149,7 +150,7 @@ export class CauseRecorder implements Tracer {
       const fault = faults.state.armed.get(id);
       const site = this.faultSites.get(id);
       if (!starts || fault?.kind === "seu") this.faultSites.delete(id);
-      if (!fault || fault.kind === "slow") return;
+      if (!fault || !overridesNet(fault.kind)) return;
       // One that ends while its condition is false changes nothing.
       if (!starts && !fault.holds) return;
       for (const gate of fault.reaches) {
@@ -237,7 +238,7 @@ export class CauseRecorder implements Tracer {
 
   private reasonFor(net: number, level: Level): Reason {
     const { history, kernel } = this;
-    const active = kernel.faults.state.nets.get(net << RECORD_SHIFT)?.active.filter(({ kind }) => kind !== "slow");
+    const active = kernel.faults.state.nets.get(net << RECORD_SHIFT)?.active.filter(({ kind }) => overridesNet(kind));
     const ruling = active?.findLast(({ holds }) => holds);
     const strike = this.strikes.get(net);
     // A fault that starts while its condition is false has done nothing yet.

@@ -94,6 +94,18 @@ function estimate(
   return { log10Mtbf: chainLog10Mtbf(stages as readonly StageTiming[], clockRate, dataRate) };
 }
 
+/** The cells that sample another clock's cells, or clockless logic. What only the test bench drives does not count. */
+export function crossingSamplers(netlist: Netlist, options: MtbfOptions): number[] {
+  const survey = prepareTrial(netlist, options);
+  survey.run();
+  const wiring = new Wiring(netlist);
+  const domains = new Domains(wiring, survey.activity.changes);
+  const clocks = new Set(wiring.samplers.map((sampler) => domains.of(sampler)));
+  const isForeign = (origin: number, domain: number): boolean =>
+    origin !== domain && (clocks.has(origin) || !domains.isExternal(origin));
+  return findCrossings(wiring, domains, isForeign).map(({ stages }) => stages[0]);
+}
+
 /** Finds the clock-domain crossings of a netlist, and estimates from a run how often each fails. */
 export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfReport {
   // The same run is made twice: its counts tell what the clocks are, and only then is it known what to time.

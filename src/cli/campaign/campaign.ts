@@ -1,8 +1,10 @@
+import { areDefects } from "../../analysis/campaign/plan.js";
 import type { RunRange, RunRecord } from "../../analysis/campaign/record.js";
 import { failuresIn, Tally } from "../../analysis/campaign/tally.js";
 import { plainError } from "../../diagnostics/diagnostic.js";
-import { groupDigits, plural } from "../../diagnostics/wording.js";
+import { groupDigits, listWords, plural } from "../../diagnostics/wording.js";
 import { formatTime, load } from "../../index.js";
+import { isCaptureFault } from "../../netlist/program.js";
 import { OutputFile } from "../files.js";
 import { jobFields, loadOptionsOf, threadsOf } from "../flags.js";
 import { catchInterruption } from "../interruption.js";
@@ -25,10 +27,10 @@ function advise({ engine, netlist }: PreparedCampaign, flags: CampaignFlags, log
   const { fault: faults = ["set"], width, to, step, runs, multiple = 1 } = flags;
   const { chosen, golden } = engine;
   const warn = (message: string): void => log.add(plainError("unused", message).diagnostics);
-  if (width && !faults.includes("set") && !faults.includes("slow")) warn("--width has no effect without set or slow");
-  const arePermanent = faults.every((kind) => kind === "stuck" || kind === "slow");
-  if (to !== undefined && arePermanent && step === undefined && runs === undefined && multiple === 1)
-    warn("--to has no effect on stuck and slow faults without --step or --runs");
+  if (width && !faults.some((kind) => kind === "set" || kind === "slow" || isCaptureFault(kind)))
+    warn("--width has no effect without set, slow, setup or hold");
+  if (to !== undefined && areDefects(faults) && step === undefined && runs === undefined && multiple === 1)
+    warn(`--to has no effect on ${listWords([...new Set(faults)])} faults without --step or --runs`);
   else if (to !== undefined && to > golden.endTime)
     warn(`the test ends at ${formatTime(golden.endTime)}, and faults after that have no effect`);
   const hasBounds = netlist.channels.some((each) => each.riseMin < each.riseMax || each.fallMin < each.fallMax);

@@ -83,7 +83,11 @@ export function addCampaignFlags(command: Command): Command {
     .option("--test <name>", "the test to run, if the file has several")
     .option("--top <name>", "a module to run instead; it needs --until")
     .option("--fault <kind>", `${CAMPAIGN_FAULTS.join(", ")} (repeatable; default: set)`, fault)
-    .option("--width <time>", "of a set, or the extra delay of a slow: 40ps, or a range as 20ps..80ps", width)
+    .option(
+      "--width <time>",
+      "of a set, setup or hold, or the extra delay of a slow: 40ps, or a range as 20ps..80ps",
+      width,
+    )
     .option("--targets <glob>", "strike only these nets (repeatable)", collect)
     .option("--branches", "strike the branches of forks too")
     .option("--observe <glob>", "the nets that decide a run's class (repeatable)", collect)

@@ -47,7 +47,7 @@ function ranking<Row extends Share>(title: string, shares: readonly Row[], nameO
 }
 
 /** As many levels of the hierarchy as fit. */
-function coverageTable({ coverage }: CampaignResult): string[] {
+function coverageTable({ coverage, covered }: CampaignResult): string[] {
   const tooDeep = coverage.map(({ depth }) => depth).sort((a, b) => a - b)[MOST_COVERAGE_ROWS];
   const shown = coverage.filter(({ depth }) => tooDeep === undefined || depth < Math.max(tooDeep, 2));
   const rows = shown.map(({ instance, depth, faults, detected }) => [
@@ -56,7 +56,15 @@ function coverageTable({ coverage }: CampaignResult): string[] {
   ]);
   const more = coverage.length - shown.length;
   return [
-    ...table(["stuck-at coverage", "faults", "detected", "share"], rows),
+    ...table(
+      [
+        `${listWords(covered.map((kind) => (kind === "stuck" ? "stuck-at" : kind)))} coverage`,
+        "faults",
+        "detected",
+        "share",
+      ],
+      rows,
+    ),
     ...(more > 0 ? [`and ${plural(more, "deeper instance")}, which --json lists`] : []),
   ];
 }

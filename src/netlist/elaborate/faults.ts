@@ -3,12 +3,21 @@ import type { Span } from "../../diagnostics/source.js";
 import { suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import { fitToWidth } from "../../values/bitwise.js";
-import { asChannel, asDuration, asLevel, asString, type Value } from "../../values/value.js";
+import { asChannel, asDuration, asInteger, asLevel, asString, type Value } from "../../values/value.js";
 import { branchOf, withFaultSites } from "../edits.js";
 import { findSignals, matchSignals, suggestPath } from "../glob.js";
 import { netName, scopePrefix } from "../names.js";
-import { holdsState, type Netlist } from "../netlist.js";
-import { type Code, type Fault, type FaultKind, forEachSignal, type Place } from "../program.js";
+import { holdsState, isFlipFlop, type Netlist } from "../netlist.js";
+import {
+  actsInCell,
+  type Code,
+  constantCode,
+  type Fault,
+  type FaultKind,
+  forEachSignal,
+  isCaptureFault,
+  type Place,
+} from "../program.js";
 import { bindArguments, signature } from "./arguments.js";
 import { requireCodeWithinLimits } from "./code-limits.js";
 import { BundleOf, type Meaning, Nets } from "./entities.js";
@@ -25,9 +34,20 @@ const SIGNATURES = {
   drive: signature("net, expr, at?, until?; when?"),
   slow: signature("net, extra, at?, until?; when?"),
   bridge: signature("a, b, kind, at?, until?; when?"),
+  setup: signature("net, at?, until?; width?, direction?, lost?, when?"),
+  hold: signature("net, at?, until?; width?, direction?, when?"),
 } satisfies Record<FaultKind, unknown>;
 
 const WIRED = ["and", "or"] as const;
+/** The first two stand at the level that they end on. */
+const DIRECTIONS = ["fall", "rise", "both"] as const;
+
+/** The cell that a fault inside a cell needs. */
+function cellFor(kind: FaultKind): { name: string; fits: typeof holdsState; hint: string } {
+  return kind === "seu"
+    ? { name: "a cell that holds state", fits: holdsState, hint: "`set` strikes any net" }
+    : { name: "a flip-flop", fits: isFlipFlop, hint: "name the output of a `dff`" };
+}
 
 interface Target {
   readonly kind: FaultKind;
@@ -81,6 +101,14 @@ export class Faults {
     };
     if (kind === "drive")
       return { ...fault, other: this.source(argument("expr") as ast.Expression, target, environment) };
+    if (isCaptureFault(kind)) {
+      const [direction, lost] = [argument("direction"), argument("lost")];
+      const level = DIRECTIONS.indexOf(
+        direction ? this.choice(direction, DIRECTIONS, "direction", environment) : "both",
+      );
+      const isLost = lost && evaluator.convert(lost, environment, (given) => fitToWidth(asInteger(given), 1) === 1);
+      return { ...fault, value: DIRECTIONS[level] === "both" ? undefined : constantCode(level), isLost };
+    }
     if (kind !== "bridge") return fault;
 
     const other = this.target(kind, argument("b") as ast.Expression, environment);
@@ -88,11 +116,20 @@ export class Faults {
       throw new Problem("argument", "a bridge joins two named nets or buses, not patterns", node);
     if (other.place.width !== target.width)
       throw widthProblem(target.width, other.place.width, argument("b"), "a bridge joins bit to bit");
-    const text = evaluator.convert(argument("kind") as ast.Expression, environment, asString);
-    const wired = WIRED.find((each) => each === text);
-    if (!wired)
-      throw new Problem("argument", `unknown kind of bridge "${text}"`, argument("kind"), suggestChoice(text, WIRED));
+    const wired = this.choice(argument("kind") as ast.Expression, WIRED, "kind of bridge", environment);
     return { ...fault, other: other.place, wired };
+  }
+
+  private choice<Word extends string>(
+    node: ast.Expression,
+    words: readonly Word[],
+    what: string,
+    environment: Environment,
+  ): Word {
+    const text = this.evaluator.convert(node, environment, asString);
+    const word = words.find((each) => each === text);
+    if (!word) throw new Problem("argument", `unknown ${what} "${text}"`, node, suggestChoice(text, words));
+    return word;
   }
 
   private condition(node: ast.Expression | undefined, environment: Environment): number | undefined {
@@ -154,13 +191,12 @@ export class Faults {
     for (const target of this.targets) {
       const problem = target.pattern ? matchPattern(netlist, target, target.pattern) : undefined;
       if (problem) report(problem);
+      const { name, fits, hint } = cellFor(target.kind);
       forEachSignal(target.place.table, (signal) => {
         const net = netlist.signals.net[signal];
-        if (target.kind !== "seu") sites.push(signal);
-        else if (!holdsState(netlist, net)) {
-          const message = `\`${netName(netlist, net)}\` is not driven by a cell that holds state`;
-          report(new Problem("argument", message, target.span, "`set` strikes any net"));
-        }
+        if (!actsInCell(target.kind)) sites.push(signal);
+        else if (!fits(netlist, net))
+          report(new Problem("argument", `\`${netName(netlist, net)}\` is not driven by ${name}`, target.span, hint));
       });
     }
     return withFaultSites(netlist, sites);
@@ -175,7 +211,7 @@ function matchPattern(
   const { signals } = netlist;
   const matched = matchSignals(netlist, pattern.text, pattern.scope);
   const siteOf = (signal: number): number => {
-    const port = kind === "seu" ? -1 : branchOf(signals, signal);
+    const port = actsInCell(kind) ? -1 : branchOf(signals, signal);
     return port >= 0 ? port : ~signals.net[signal];
   };
   const bySite = new Map(matched.map((signal) => [siteOf(signal), signal]));
@@ -188,10 +224,10 @@ function matchPattern(
     return false;
   };
   for (const [site, signal] of bySite) {
-    if (kind === "seu" ? holdsState(netlist, ~site) : !isReached(site)) pattern.signals.push(signal);
+    if (actsInCell(kind) ? cellFor(kind).fits(netlist, ~site) : !isReached(site)) pattern.signals.push(signal);
   }
   if (pattern.signals.length > 0) return undefined;
-  const what = matched.length > 0 ? "net that holds state" : "net";
+  const what = matched.length === 0 ? "net" : kind === "seu" ? "net that holds state" : "flip-flop";
   return new Problem(
     "unknown-name",
     `no ${what} matches "${pattern.text}"`,

@@ -5,6 +5,7 @@ import { RECORD_SHIFT } from "../../kernel/layout.js";
 import type { Result } from "../../kernel/result.js";
 import { netName } from "../../netlist/names.js";
 import type { Netlist } from "../../netlist/netlist.js";
+import { isCaptureFault } from "../../netlist/program.js";
 import type { Mark } from "../page-data.js";
 import type { SourceLines } from "./source-lines.js";
 
@@ -14,7 +15,7 @@ function faultMark(netlist: Netlist, fault: NetFault, netsByName: ReadonlyMap<st
   const lasts = Number.isFinite(until) ? `for ${formatTime(until - from)}` : "";
   const words = [
     `${Number.isFinite(until) || kind === "seu" ? "" : "permanent "}${kind} fault`,
-    level === undefined ? "" : `at ${LEVEL_NAMES[level]}`,
+    level === undefined ? "" : `${isCaptureFault(kind) ? "on changes to" : "at"} ${LEVEL_NAMES[level]}`,
     other === undefined ? "" : `${kind === "drive" ? "from" : "with"} ${netName(netlist, other >> RECORD_SHIFT)}`,
     kind === "seu" ? "" : lasts,
     when === undefined ? "" : "while its condition holds",
