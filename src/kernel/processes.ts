@@ -272,6 +272,9 @@ export class Processes {
 
   private failUndefined(thrown: unknown, span: Span, who: string): void {
     const { netlist, verdict, queue } = this.kernel;
+    // A statement without a value leaves its variable as it was, so a wrong type after that is no mistake of its own.
+    const isMismatch = thrown instanceof Problem && (thrown.code === "type" || thrown.code === "unit");
+    if (isMismatch && verdict.state.failures.some(({ check }) => check === "undefined")) return;
     if (!(thrown instanceof Undefined))
       throw asBadInput(netlist, thrown, span, `in ${who}, at ${formatTime(queue.now)}`);
     verdict.fail("undefined", queue.now, () => ({ message: `${thrown.message}, in ${who}`, span }));

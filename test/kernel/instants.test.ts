@@ -163,3 +163,11 @@ describe("the start", () => {
     expect(bench("wire g[2] = mutex(1) after 5ps;", { init: "random" }).changes("g[0]")).toBe("1@5");
   });
 });
+
+test.for(["for p in l[i] { print(p); }", "var t = l[i][0]; wait t + 1ps;"])(
+  "a `fails` test goes on after `%s` has found no element",
+  (statements) => {
+    const items = `var l = [[1ps]]; var i = 5; run { ${statements} assert false, "other"; }`;
+    expect(bench(items, { fails: '"other"' }).failed).toBe("undefined@0 other@0");
+  },
+);
