@@ -73,6 +73,7 @@ export function outcomeJson(outcome: Outcome): object {
           : undefined,
     })),
     events: run.events,
+    allowed: run.allowed,
     reports: run.reports,
     observations: run.observations.map(({ location, ...observed }) => ({ ...observed, source: formatPlace(location) })),
     seeds: seedCount > 1 ? seeds : undefined,

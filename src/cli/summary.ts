@@ -101,11 +101,13 @@ export function reportLines({ run, batch, seedCount }: Outcome): string[] {
 
 function observationLines({ run }: Outcome): string[] {
   return OBSERVATIONS.flatMap((kind) => {
-    const count = run.events[kind];
+    const count = run.events[kind] - run.allowed[kind];
+    const allowed = run.allowed[kind] > 0 ? [`${plural(run.allowed[kind], NOUNS[kind])} (allowed)`] : [];
     const listed = run.observations.filter((observed) => observed.kind === kind).slice(0, MOST_OBSERVATIONS);
     const hasFailed = run.failures.some(({ check }) => check === kind);
-    if (count === 0 || (count === 1 && hasFailed)) return [];
+    if (count === 0 || (count === 1 && hasFailed)) return allowed;
     return [
+      ...allowed,
       paint.yellow(
         `${plural(count, NOUNS[kind])}${hasFailed ? "" : " (not forbidden)"}${count > listed.length ? `, the first ${listed.length}` : ""}:`,
       ),

@@ -17,7 +17,7 @@ export interface Observed {
   readonly location: Location;
 }
 
-/** How many of each kind are described; all are counted. */
+/** How many of each kind are described, allowed ones aside; all are counted. */
 const MOST_LISTED = 100;
 const [HAZARD, METASTABLE, INTERFERENCE] = OBSERVATIONS.keys();
 const CHANGES = ["fell", "rose", "went to 'm", "went to 'x"];
@@ -29,14 +29,19 @@ interface Ruling {
 
 /** Counts and lists observations, and fails those that a `forbid` covers. */
 export class Observations {
-  readonly state: { readonly counts: Float64Array; listed: Observed[] };
+  readonly state: { readonly counts: Float64Array; readonly allowed: Float64Array; listed: Observed[] };
   /** For each kind: the policies by scope, and by net. */
   private readonly byScope = OBSERVATIONS.map(() => new Map<number, Policy[]>());
   private readonly byNet = OBSERVATIONS.map(() => new Map<number, Policy[]>());
+  private readonly rulings = OBSERVATIONS.map(() => new Map<number, Ruling>());
 
   constructor(private readonly kernel: Kernel) {
     const { policies, scopes, signals } = kernel.netlist;
-    this.state = { counts: new Float64Array(scopes.name.length * OBSERVATIONS.length), listed: [] };
+    this.state = {
+      counts: new Float64Array(scopes.name.length * OBSERVATIONS.length),
+      allowed: new Float64Array(OBSERVATIONS.length),
+      listed: [],
+    };
     const add = (map: Map<number, Policy[]>, key: number, policy: Policy): unknown =>
       map.set(key, [...(map.get(key) ?? []), policy]);
     for (const policy of policies) {
@@ -52,14 +57,22 @@ export class Observations {
   }
 
   private ruling(kind: number, row: number): Ruling {
+    const known = this.rulings[kind].get(row);
+    if (known) return known;
     const { gates, scopes } = this.kernel.netlist;
     const policies = [...(this.byNet[kind].get(row) ?? [])];
     for (let scope = gates.scope[row]; scope >= 0; scope = scopes.parent[scope])
       policies.push(...(this.byScope[kind].get(scope) ?? []));
-    return {
+    const ruling = {
       isAllowed: policies.some(({ forbids }) => !forbids),
       forbiddenBy: policies.find(({ forbids }) => forbids),
     };
+    this.rulings[kind].set(row, ruling);
+    return ruling;
+  }
+
+  private isListing(kind: number): boolean {
+    return this.count(kind, 0) - this.state.allowed[kind] <= MOST_LISTED;
   }
 
   /** Whether a hazard on the gate turns into 'm under `hazards = "meta"`. */
@@ -77,7 +90,10 @@ export class Observations {
     }
     watchers.observationMade();
     for (const tracer of tracers) tracer.noteObservation?.(OBSERVATIONS[kind], gate >> RECORD_SHIFT, queue.now);
-    return counts[kind] <= MOST_LISTED || this.byScope[kind].size + this.byNet[kind].size > 0;
+    if (this.byScope[kind].size + this.byNet[kind].size === 0) return this.isListing(kind);
+    const { isAllowed, forbiddenBy } = this.ruling(kind, gate >> RECORD_SHIFT);
+    if (isAllowed) this.state.allowed[kind]++;
+    return !isAllowed && (forbiddenBy !== undefined || this.isListing(kind));
   }
 
   private describe(kind: number, gate: number, cause: () => string): void {
@@ -85,7 +101,7 @@ export class Observations {
     const row = gate >> RECORD_SHIFT;
     const span = gateSpan(netlist.gates, row);
     const name = OBSERVATIONS[kind];
-    if (this.count(kind, 0) <= MOST_LISTED) {
+    if (this.isListing(kind)) {
       this.state.listed.push({
         kind: name,
         time: queue.now,
@@ -94,8 +110,8 @@ export class Observations {
         location: locate(netlist.sources, span),
       });
     }
-    const { forbiddenBy, isAllowed } = this.ruling(kind, row);
-    if (!forbiddenBy || isAllowed) return;
+    const { forbiddenBy } = this.ruling(kind, row);
+    if (!forbiddenBy) return;
     verdict.fail(name, queue.now, () => ({
       message: `${netName(netlist, row)}: ${cause()}`,
       span,

@@ -20,7 +20,9 @@ export interface Result {
   /** The first failure of each check, expected ones too. */
   readonly failures: readonly Failure[];
   readonly events: Readonly<Record<Observation, number>>;
-  /** The first hundred of each kind. */
+  /** How many of those an `allow` covers. */
+  readonly allowed: Readonly<Record<Observation, number>>;
+  /** The first hundred of each kind that are not allowed. */
   readonly observations: readonly Observed[];
   readonly reports: Readonly<Record<string, ReportValue>>;
   /** The same figures with their units, as the language writes them. */
@@ -49,6 +51,10 @@ function namedReports({ netlist, processes }: Kernel): [string, Value][] {
   ]);
 }
 
+function byKind(count: (kind: number) => number): Record<Observation, number> {
+  return Object.fromEntries(OBSERVATIONS.map((name, kind) => [name, count(kind)])) as Record<Observation, number>;
+}
+
 export function resultOf(kernel: Kernel): Result {
   const { netlist, verdict, observations, queue } = kernel;
   const { expectedFailures } = netlist;
@@ -74,9 +80,8 @@ export function resultOf(kernel: Kernel): Result {
     endTime: queue.now,
     transitions: kernel.nets.state.transitions,
     failures,
-    events: Object.fromEntries(
-      OBSERVATIONS.map((name, kind) => [name, observations.count(kind, 0)]),
-    ) as Result["events"],
+    events: byKind((kind) => observations.count(kind, 0)),
+    allowed: byKind((kind) => observations.state.allowed[kind]),
     observations: observations.state.listed.toSorted(
       (a, b) => a.time - b.time || (a.net < b.net ? -1 : Number(a.net > b.net)),
     ),

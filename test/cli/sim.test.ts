@@ -19,6 +19,7 @@ describe("--json and the exit status", () => {
       transitions: 100,
       failures: [],
       events: { hazard: 0, metastable: 0, interference: 0 },
+      allowed: { hazard: 0, metastable: 0, interference: 0 },
       reports: { edges: 100, latest: NS },
       observations: [],
     });

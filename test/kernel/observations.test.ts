@@ -37,3 +37,10 @@ test("all are counted, though only the first hundred are listed", () => {
   const run = bench("wire a = clock(4ps); wire y = a after 3ps;");
   expect([run.events.hazard, run.observations.length]).toEqual([250, 100]);
 });
+
+test("allowed hazards are counted, and leave the list to the others", () => {
+  const run = bench(`wire fast = clock(2ps), idle = fast after 5ps init 0; allow hazard in idle;
+    ${wave("a", "1@900 0@901")} wire y = a after 5ps;`);
+  expect([run.events.hazard, run.allowed.hazard]).toEqual([501, 500]);
+  expect(run.observations.map(({ net }) => net)).toEqual(["y"]);
+});

@@ -189,3 +189,7 @@ test("a second definition or driver points at the first", () => {
 test("the list of errors has an end", () => {
   expect(diagnosticsOf(() => netlistOf(asFile("a = 1;".repeat(500))))).toHaveLength(LIMITS.errors);
 });
+
+test("a requirement that rests on a broken one adds no error", () => {
+  expectDiagnostics("const L = []; require §len(L) >= 1; require min(L) >= 0; run 1ns;", "require");
+});

@@ -54,19 +54,21 @@ export class BodyBuilder {
   /** A body whose requirements do not hold is not built, since its other errors would only hide the cause. */
   build(items: readonly ast.Item[], scope: Scope, prepare?: () => void): void {
     const broken = this.brokenRequirements.length;
-    for (const item of items) if (item.kind === "require") this.attempt(item, scope);
+    for (const item of items)
+      if (item.kind === "require") this.attempt(item, scope, this.brokenRequirements.length > broken);
     if (this.brokenRequirements.length > broken) return;
     prepare?.();
     for (const item of items) if (item.kind !== "require") this.attempt(item, scope);
   }
 
-  private attempt(item: ast.Item, scope: Scope): void {
+  /** An item `isExcused` if its errors may follow from a requirement that does not hold. */
+  private attempt(item: ast.Item, scope: Scope, isExcused = false): void {
     this.context.begin({ scope: scope.owner.id, span: item, scopeKey: scope.key, anchor: item.kind });
     const { repeats } = this.forecast;
     try {
       this.item(item, scope);
     } catch (thrown) {
-      this.context.report(thrown, item, scope.owner.id);
+      if (!(isExcused && thrown instanceof Problem)) this.context.report(thrown, item, scope.owner.id);
     }
     this.forecast.repeats = repeats;
   }

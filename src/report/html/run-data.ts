@@ -3,6 +3,7 @@ import { formatTime, groupDigits, listWords, plural } from "../../diagnostics/wo
 import type { Result } from "../../kernel/result.js";
 import { netName, sizesOf } from "../../netlist/names.js";
 import { bitCount, type Netlist } from "../../netlist/netlist.js";
+import { OBSERVATIONS } from "../../netlist/program.js";
 import { type Lane, lanesOf } from "../lanes.js";
 import type { PageLane, RunData } from "../page-data.js";
 import type { Capture } from "./capture.js";
@@ -68,7 +69,7 @@ function noticesOf({ log, simulation, faults, faultCount }: Capture, result: Res
     notices.push(`This page holds only part of the run, ${extent}. ${reason}`);
   }
   const listed = (kind: string): number => result.observations.filter((each) => each.kind === kind).length;
-  const counts = Object.entries(result.events).map(([kind, count]) => [kind, listed(kind), count] as const);
+  const counts = OBSERVATIONS.map((kind) => [kind, listed(kind), result.events[kind] - result.allowed[kind]] as const);
   for (const [kind, shown, count] of [...counts, ["fault", faults.length, faultCount] as const]) {
     if (shown < count)
       notices.push(`Only the first ${groupDigits(shown)} of ${groupDigits(count)} ${kind} events are marked.`);
