@@ -3,6 +3,7 @@ import type { RandomSource } from "./metastability.js";
 
 /** A setup or hold fault of a flip-flop. */
 export interface CaptureFault {
+  readonly id: number;
   readonly from: number;
   /** How far from the edge a change of the data still meets it. */
   readonly width: number;
@@ -40,6 +41,8 @@ export interface CellHost extends RandomSource {
   readonly isFaulted: boolean;
   /** The fault of this kind that now acts on a change to `level`. */
   captureFault(kind: "setup" | "hold", level: Level): CaptureFault | undefined;
+  /** Tells whoever records causes that the fault has decided an edge. */
+  noteFaultActed(fault: CaptureFault): void;
   /** Counts a metastable event. `distance` is the time that stands for the `{}` in `cause`. */
   observeMetastable(cause: string, distance?: number): void;
 }

@@ -113,11 +113,11 @@ function missesChange(host: CellHost, next: Level): boolean {
   const fault = host.captureFault("setup", next);
   const changedAt = host.get(DATA_CHANGED_AT);
   if (!fault || changedAt < fault.from) return false;
-  if (changedAt > host.get(EDGE_AT) && host.now - changedAt <= fault.width) {
-    host.set(MISSED_CHANGE_AT, changedAt);
-    return true;
-  }
-  return fault.isLost && host.get(MISSED_CHANGE_AT) === changedAt;
+  const isFirstMiss = changedAt > host.get(EDGE_AT) && host.now - changedAt <= fault.width;
+  if (!isFirstMiss) return fault.isLost && host.get(MISSED_CHANGE_AT) === changedAt;
+  host.set(MISSED_CHANGE_AT, changedAt);
+  host.noteFaultActed(fault);
+  return true;
 }
 
 /** What a setup or hold fault makes of the edge of this instant, if one acts. The pins now lead to `next`. */
@@ -125,7 +125,9 @@ function faultyCapture(host: CellHost, ideal: Level, next: Level): Level | undef
   const stored = host.get(STORED);
   if (!isClean(stored) || !isClean(next)) return undefined;
   if (next !== stored && missesChange(host, next)) return stored;
-  return next !== ideal && host.captureFault("hold", next) ? next : undefined;
+  const hold = next === ideal ? undefined : host.captureFault("hold", next);
+  if (hold) host.noteFaultActed(hold);
+  return hold && next;
 }
 
 /** Whether a hold fault lets the last edge take `next`, to which the data has just changed. */
@@ -133,7 +135,9 @@ function takesChangeEarly(host: CellHost, next: Level): boolean {
   const [stored, edgeAt] = [host.get(STORED), host.get(EDGE_AT)];
   if (!isClean(stored) || next !== not(stored) || host.get(DATA_CHANGED_AT) >= edgeAt) return false;
   const fault = host.captureFault("hold", next);
-  return fault !== undefined && edgeAt >= fault.from && host.now - edgeAt <= fault.width;
+  if (!fault || edgeAt < fault.from || host.now - edgeAt > fault.width) return false;
+  host.noteFaultActed(fault);
+  return true;
 }
 
 /** A fault decides an edge cleanly, so no data change races it. */

@@ -151,6 +151,10 @@ export class CellRunner implements CellHost {
     return this.kernel.faults.captureFault(this.gate, kind, this.polarity(level));
   }
 
+  noteFaultActed({ id }: CaptureFault): void {
+    for (const tracer of this.kernel.tracers) tracer.noteCapture?.(this.gate >> RECORD_SHIFT, id);
+  }
+
   observeMetastable(cause: string, distance?: number): void {
     this.kernel.observations.metastable(this.gate, cause, distance);
   }

@@ -126,7 +126,14 @@ export class Faults {
 
   captureFault(gate: number, kind: FaultKind, level: Level): CaptureFault | undefined {
     const fault = this.latest(gate, (each) => each.kind === kind && (each.level ?? level) === level);
-    return fault && { from: fault.from, width: fault.width ?? Number.POSITIVE_INFINITY, isLost: fault.isLost ?? false };
+    return (
+      fault && {
+        id: fault.id,
+        from: fault.from,
+        width: fault.width ?? Number.POSITIVE_INFINITY,
+        isLost: fault.isLost ?? false,
+      }
+    );
   }
 
   /** What a net shows under its first `count` active faults. */

@@ -47,6 +47,8 @@ export interface Tracer {
   record(time: number, entries: Int32Array, count: number): void;
   noteObservation?(kind: Observation, net: number, time: number): void;
   noteFault?(fault: NetFault): void;
+  /** The setup or hold fault with this id has decided an edge of a flip-flop. */
+  noteCapture?(net: number, fault: number): void;
 }
 
 /** How many last rounds of an instant that does not settle are searched for its loop. */

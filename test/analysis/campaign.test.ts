@@ -177,6 +177,10 @@ describe("setup and hold faults", () => {
       'hold(second, at = 0ps, direction = "rise") delayed',
     ]);
   });
+  test("say which pattern has no flip-flop", () => {
+    const { campaign } = classesOf(CROSSING, { faults: ["hold"], targets: ["second", "two"] });
+    expect(campaign.idlePatterns).toEqual(["two"]);
+  });
   test("need a crossing", () => {
     expect(diagnosticsOf(() => classesOf(RING, { faults: ["hold"] }))).toMatchObject([{ code: "usage" }]);
   });

@@ -152,6 +152,18 @@ describe("the chain of causes", () => {
       ["y=1@10 fault", "y=0@30"],
     ],
     ["a slowed gate", { a: [10] }, "wire y = !a; inject slow(y, 7ps);", ["a=1@10 process", "y=0@17"]],
+    [
+      "a setup fault",
+      { a: [10], clk: [20, 30, 40] },
+      "wire y = dff(a, clk) after 5ps init 0; inject setup(y);",
+      ["a=1@10 process", "y=1@45 fault"],
+    ],
+    [
+      "a hold fault",
+      { a: [30], clk: [20] },
+      "wire y = dff(a, clk) after 5ps init 0; inject hold(y);",
+      ["a=1@30 process", "y=1@35 fault"],
+    ],
     ["the start", { a: [] }, "wire y = !a after 5ps;", ["y=1@0 start"]],
   ])("follows %s", (_, wires, circuit, story) => {
     expect(ask(`${toggles(wires)}\n${circuit}\nrun 1ns;`, "y", 100).story).toEqual(story);

@@ -5,6 +5,7 @@ import { areEqual, Fingerprinter } from "../../kernel/fingerprint.js";
 import { Kernel } from "../../kernel/kernel.js";
 import { RECORD_SHIFT } from "../../kernel/layout.js";
 import { type KernelOptions, kernelOptionsFor } from "../../kernel/options.js";
+import { matchSignals } from "../../netlist/glob.js";
 import { netName } from "../../netlist/names.js";
 import { holdsState, type Netlist, NO_INIT } from "../../netlist/netlist.js";
 import { isCaptureFault } from "../../netlist/program.js";
@@ -67,6 +68,8 @@ function defaultWidth({ gates, channels }: Netlist): number {
 export class Campaign {
   readonly plan: Plan;
   readonly targets: readonly Target[];
+  /** The patterns among `targets` that match no net which these kinds of fault can strike. */
+  readonly idlePatterns: readonly string[];
   readonly observed: readonly string[];
   /** What was decided where the options were silent. */
   readonly chosen: KernelOptions & {
@@ -96,6 +99,10 @@ export class Campaign {
     const observed = selectObserved(netlist, options.observe);
     const targets = matched.filter((target) => faults.some((kind) => canStrike(kind, target)));
     this.targets = targets;
+    const struck = new Set(targets.map(({ net }) => net));
+    this.idlePatterns = (options.targets ?? []).filter(
+      (pattern) => !matchSignals(netlist, pattern).some((signal) => struck.has(netlist.signals.net[signal])),
+    );
     this.observed = observed.map((net) => netName(netlist, net));
     this.until = options.until ?? netlist.stimulus?.endTime ?? Number.POSITIVE_INFINITY;
     this.kernel = new Kernel(netlist, settings);

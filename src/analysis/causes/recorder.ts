@@ -1,4 +1,5 @@
 import { isClean, type Level } from "../../cells/level.js";
+import { DATA_PIN } from "../../cells/sampler.js";
 import type { Kernel, Tracer } from "../../kernel/kernel.js";
 import { CANCELLED, DELAY, LEVEL_MASK, RECORD_SHIFT, RELEASE } from "../../kernel/layout.js";
 import { SUBJECT } from "../../kernel/queue.js";
@@ -53,6 +54,8 @@ export class CauseRecorder implements Tracer {
   private readonly strikes = new Map<number, Reason>();
   /** By net: what a `slow` fault has added to the delay that was drawn in this round. */
   private readonly extras = new Map<number, number>();
+  /** By flip-flop: the setup or hold fault that has moved its next change, and the data that it acted on. */
+  private readonly captures = new Map<number, { site?: number; data?: Link }>();
   /** By `when` condition: the nets that it read when it was last evaluated. */
   private readonly conditionNets = new Map<number, number[]>();
 
@@ -208,7 +211,21 @@ export class CauseRecorder implements Tracer {
 
   private explainSent(): void {
     for (let flight = this.unexplained.pop(); flight; flight = this.unexplained.pop())
-      flight.reason = this.excitation.reasonFor(flight.net, flight.level);
+      flight.reason = this.captureReason(flight.net) ?? this.excitation.reasonFor(flight.net, flight.level);
+    // Only now is the change that the fault has met in the history.
+    for (const [net, capture] of this.captures) capture.data ??= this.excitation.inputsOf(net)[DATA_PIN];
+  }
+
+  noteCapture(net: number, fault: number): void {
+    this.captures.set(net, { site: this.faultSites.get(fault) });
+  }
+
+  private captureReason(net: number): Reason | undefined {
+    const capture = this.captures.get(net);
+    if (!capture) return undefined;
+    this.captures.delete(net);
+    const data = this.excitation.inputsOf(net)[DATA_PIN];
+    return (capture.data ?? data) === data ? { kind: "fault", cause: data, site: capture.site } : undefined;
   }
 
   /** The reason of the event that has just reached a net, if one has. */

@@ -27,6 +27,7 @@ function advise({ engine, netlist }: PreparedCampaign, flags: CampaignFlags, log
   const { fault: faults = ["set"], width, to, step, runs, multiple = 1 } = flags;
   const { chosen, golden } = engine;
   const warn = (message: string): void => log.add(plainError("unused", message).diagnostics);
+  for (const pattern of engine.idlePatterns) warn(`"${pattern}" matches nothing that these faults can strike`);
   if (width && !faults.some((kind) => kind === "set" || kind === "slow" || isCaptureFault(kind)))
     warn("--width has no effect without set, slow, setup or hold");
   if (to !== undefined && areDefects(faults) && step === undefined && runs === undefined && multiple === 1)
