@@ -74,7 +74,7 @@ export async function simScript(
   const runner = new ScriptRunner(netlist, sources, { ...settings, seed, until, maxRounds, print });
   const stream =
     vcd && runner.simulation.writeVcd((bytes) => vcd.write(bytes), { watch: flags.watch, meta: flags.vcdMeta });
-  const interruption = catchInterruption();
+  const interruption = catchInterruption(flags);
   try {
     for (const _ of runner.run(commands)) {
       await breathe();

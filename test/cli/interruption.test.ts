@@ -65,3 +65,13 @@ test("a reader that leaves early changes neither the status nor the VCD", async 
   expect((await ended).status).toBe(0);
   expect(readVcd(readFileSync(join(folder, "out.vcd"), "utf8")).endTime).toBe(5000 * PS);
 });
+
+test("an instant that is allowed to go on and on can still be ended", async () => {
+  const source = 'test "first" { run 1ns; } test "spin" { run { var n = 0; loop { n = 1 - n; } } }';
+  const { child, ended } = start(source, ["test", "--max-rounds", "1000000000", "--jobs", "1"]);
+  await once(child.stdout, "data");
+  await setTimeout(200);
+  child.kill("SIGTERM");
+  await ended;
+  expect(child.signalCode).toBe("SIGTERM");
+});

@@ -84,7 +84,7 @@ export async function campaign(file: string, flags: CampaignFlags, log: Diagnost
   const [resumed, wanted] = [total.runs, range[1] - range[0]];
   if (resumed > 0) remark(`${out} has ${groupDigits(resumed)} of ${plural(wanted, "run")} already`);
 
-  const interruption = catchInterruption();
+  const interruption = catchInterruption(flags);
   if (resumed < wanted) {
     const crew =
       flags.queue === undefined ? localCrew(prepared, threadsOf(flags)) : await queueCrew(flags.queue, flags.jobs);
