@@ -3,7 +3,18 @@ import { type Level, META } from "../cells/level.js";
 import { cellOf, GateKind, holdsStateOnNet } from "../netlist/netlist.js";
 import { chooseArc } from "./arcs.js";
 import type { Kernel } from "./kernel.js";
-import { FROM_SHIFT, LEVEL_MASK, LOCKED, PENDING, RECHECK, RECORD_SHIFT, RELEASE, SLOWED, TARGET } from "./layout.js";
+import {
+  COUPLED,
+  FROM_SHIFT,
+  LEVEL_MASK,
+  LOCKED,
+  PENDING,
+  RECHECK,
+  RECORD_SHIFT,
+  RELEASE,
+  SLOWED,
+  TARGET,
+} from "./layout.js";
 import type { EventQueue } from "./queue.js";
 
 // What a channel remembers, unless it is the inertial channel of a plain gate, which needs nothing.
@@ -152,6 +163,7 @@ export class Channels {
     records[gate + PENDING] = 0;
     this.kernel.nets.setFlag(gate, LOCKED, false);
     this.queue.cancel(pending);
+    if (this.kernel.nets.has(gate, COUPLED)) this.kernel.crosstalk.noteRecall(gate);
     const at = this.memoryAt[gate >> RECORD_SHIFT];
     if (!this.isInertial(gate)) memory[at + FLOOR] = memory[at + EARLIER_FLOOR];
   }
@@ -169,6 +181,7 @@ export class Channels {
     const action = level | ((records[gate + TARGET] & LEVEL_MASK) << FROM_SHIFT) | flags | (feedsBack ? RECHECK : 0);
     records[gate + PENDING] = queue.schedule(time - queue.now, gate, action);
     records[gate + TARGET] = level;
+    if (this.kernel.nets.has(gate, COUPLED)) this.kernel.crosstalk.noteLaunch(gate, level, time);
   }
 
   private earliest(gate: number, time: number, spacing: number): number {

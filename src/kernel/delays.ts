@@ -4,7 +4,7 @@ import { gateKey } from "../netlist/names.js";
 import { cellOf, GateKind, holdsStateOnNet, type Netlist } from "../netlist/netlist.js";
 import type { DelayMode } from "../netlist/settings.js";
 import { drawCoarse, drawFine, seededKey } from "../values/random.js";
-import { DELAY, FLAGS, RECORD_SHIFT, SLOWED } from "./layout.js";
+import { COUPLED, DELAY, FLAGS, RECORD_SHIFT, SLOWED } from "./layout.js";
 import { horizonOf, type WheelSize } from "./queue.js";
 
 // A gate's random stream is four words, at half the offset of its record.
@@ -90,10 +90,7 @@ export class Delays {
   /** For scripts; a snapshot does not hold it. Without a timing, the netlist's delays apply again. */
   randomize(timing: RandomTiming | undefined, records: Int32Array): void {
     this.timing = timing;
-    for (let row = 0; row < this.netlist.gates.count; row++) {
-      const gate = row << RECORD_SHIFT;
-      if ((records[gate + FLAGS] & SLOWED) === 0) this.prepare(records, gate);
-    }
+    for (let row = 0; row < this.netlist.gates.count; row++) this.prepare(records, row << RECORD_SHIFT);
   }
 
   /** For scripts: starts every gate's stream anew. */
@@ -136,7 +133,8 @@ export class Delays {
     // With nothing in flight, and no spacing that could hold an event back, a wire is as plain as an inertial gate.
     const isWire = channel.kind === "transport" && kind === GateKind.Logic && channel.spacing <= leastDelay(channel);
     const isGate = channel.kind === "inertial" && (kind === GateKind.Logic || holdsStateOnNet(kind));
-    const isPlain = !this.timing && (isWire || isGate) && (arcs.size === 0 || !arcs.has(row));
+    const isUndisturbed = !this.timing && (records[gate + FLAGS] & (SLOWED | COUPLED)) === 0;
+    const isPlain = isUndisturbed && (isWire || isGate) && (arcs.size === 0 || !arcs.has(row));
     for (let level = 0; level < 2; level++) {
       const min = minDelayTo(channel, level);
       const max = maxDelayTo(channel, level);

@@ -4,9 +4,9 @@ import { and, isClean, type Level, not, or } from "../cells/level.js";
 import { INTERFERING } from "../cells/primitive.js";
 import { GateKind, holdsStateOnNet } from "../netlist/netlist.js";
 import { actsInCell, type FaultKind, overridesNet } from "../netlist/program.js";
+import type { Coupling } from "./crosstalk.js";
 import type { Kernel } from "./kernel.js";
 import {
-  DELAY,
   FAULT_END,
   FAULT_START,
   FAULTED,
@@ -39,10 +39,13 @@ export interface NetFault {
   /** How far from a clock edge a `setup` or `hold` reaches; the whole cycle by default. */
   readonly width?: number;
   readonly isLost?: boolean;
+  readonly coupling?: Coupling;
+  /** The `crosstalk` fault whose doing a `set` is. */
+  readonly origin?: number;
   readonly when?: number;
 }
 
-interface Armed extends NetFault {
+export interface Armed extends NetFault {
   readonly id: number;
   /** The nets that it can change: an upset of a mutex reaches both grants. */
   readonly reaches: readonly number[];
@@ -71,14 +74,20 @@ export class Faults {
 
   constructor(private readonly kernel: Kernel) {}
 
-  arm(fault: NetFault): void {
+  /** Returns the fault's id, or -1 if it lasts no time. */
+  arm(fault: NetFault): number {
     const { state, kernel } = this;
-    if (fault.until <= fault.from) return;
+    if (fault.until <= fault.from) return -1;
     for (const tracer of kernel.tracers) tracer.noteFault?.(fault);
     const id = state.nextId++;
     const gate = actsInCell(fault.kind) ? this.driverOf(fault.gate) : fault.gate;
     const reaches = fault.kind === "seu" ? kernel.cells.outputsWith(gate) : [gate];
-    state.armed.set(id, { ...fault, gate, id, reaches, holds: true });
+    const coupling = fault.coupling && {
+      ...fault.coupling,
+      aggressors: fault.coupling.aggressors.map((each) => this.driverOf(each)),
+    };
+    if (coupling) kernel.crosstalk.couple([gate, ...coupling.aggressors]);
+    state.armed.set(id, { ...fault, gate, id, reaches, coupling, holds: true });
     for (const each of reaches) {
       const net = state.nets.get(each) ?? { armed: 0, active: [] };
       net.armed++;
@@ -89,6 +98,13 @@ export class Faults {
     if (fault.other !== undefined) kernel.nets.setFlag(fault.other, FEEDS_FAULT, true);
     kernel.queue.schedule(fault.from - kernel.queue.now, id, FAULT_START);
     if (Number.isFinite(fault.until)) kernel.queue.schedule(fault.until - kernel.queue.now, id, FAULT_END);
+    return id;
+  }
+
+  /** Keeps a fault that has not started from acting. */
+  callOff(id: number): void {
+    const fault = this.state.armed.get(id);
+    if (fault && fault.from > this.kernel.queue.now) fault.holds = false;
   }
 
   private driverOf(gate: number): number {
@@ -164,8 +180,7 @@ export class Faults {
     const isSlowed = this.extraDelay(gate) !== undefined;
     if (isSlowed === nets.has(gate, SLOWED)) return;
     nets.setFlag(gate, SLOWED, isSlowed);
-    if (isSlowed) nets.records.fill(0, gate + DELAY, gate + DELAY + 2);
-    else delays.prepare(nets.records, gate);
+    delays.prepare(nets.records, gate);
     const from = this.switchedFrom.get(gate);
     if (isSlowed && from !== undefined) {
       nets.records[gate + TARGET] = from;

@@ -9,6 +9,7 @@ import { startLevels } from "../netlist/start.js";
 import { CellRunner } from "./cell-runner.js";
 import { Channels } from "./channels.js";
 import { type Circuit, circuitOf } from "./circuit.js";
+import { Crosstalk } from "./crosstalk.js";
 import { Delays, wheelFor } from "./delays.js";
 import { Faults, type NetFault } from "./faults.js";
 import { Holding } from "./holding.js";
@@ -72,6 +73,7 @@ export class Kernel {
   readonly channels: Channels;
   readonly holding: Holding;
   readonly faults = new Faults(this);
+  readonly crosstalk = new Crosstalk(this);
   readonly player = new Player(this);
   readonly cells: CellRunner;
   readonly observations: Observations;
@@ -129,6 +131,7 @@ export class Kernel {
       watchers,
       processes,
       processes.machine,
+      this.crosstalk,
       this.player,
     ];
   }
@@ -145,6 +148,7 @@ export class Kernel {
   load(saved: readonly object[]): void {
     for (const [at, part] of this.parts.entries()) loadState(part, saved[at]);
     this.processes.abandon();
+    this.crosstalk.fresh.clear();
     this.nets.rechecks.length = 0;
   }
 
@@ -259,6 +263,7 @@ export class Kernel {
       for (const gate of rechecks) this.evaluate(gate);
       rechecks.length = 0;
     }
+    if (this.crosstalk.fresh.size > 0) this.crosstalk.judge();
     this.round++;
     if (round > this.maxRounds) this.witness(round - this.maxRounds - 2 * this.netlist.gates.count);
     if (verdict.state.hasEnded) return false;

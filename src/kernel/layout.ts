@@ -47,6 +47,8 @@ export const LOCKED = 64;
 /** Its level has changed while logic settles, and nothing else has been told yet. */
 export const TENTATIVE = 128;
 export const DRIVEN_SHIFT = 8;
+/** It is the victim or an aggressor of a `crosstalk` fault. */
+export const COUPLED = 1024;
 
 /** The table entry of gates that no table describes. It equals no target, so every input change reaches them. */
 export const NOT_TABULATED = 0x40;

@@ -345,7 +345,7 @@ export class Machine {
     value?: Value,
   ): void {
     const { faults, queue } = this.kernel;
-    const { kind, wired, when, isPattern, isLost } = (this.instruction as { fault: Fault }).fault;
+    const { kind, wired, when, isPattern, isLost, effect, window } = (this.instruction as { fault: Fault }).fault;
     const from = at === undefined ? queue.now : asDuration(at);
     if (from < queue.now) throw new Undefined(`the fault's time ${formatTime(from)} has passed`);
     const end =
@@ -364,9 +364,28 @@ export class Machine {
         : isLevel
           ? Array.from(gates, () => asLevel(value))
           : levelsFor(value, gates.length);
+    const coupling = effect && {
+      aggressors: Array.from(others ?? []),
+      effect,
+      width: asDuration(width as Value),
+      window: window ?? asDuration(width as Value),
+    };
     for (const [bit, gate] of gates.entries()) {
-      const other = others?.[others.length === 1 ? 0 : bit];
-      const fault = { kind, gate, from, until: end, level: levels[bit], other, wired, extra, when, ...capture };
+      if (coupling?.aggressors.every((each) => each === gate)) throw new Undefined("the victim has no aggressor");
+      const other = coupling ? undefined : others?.[others.length === 1 ? 0 : bit];
+      const fault = {
+        kind,
+        gate,
+        from,
+        until: end,
+        level: levels[bit],
+        other,
+        wired,
+        extra,
+        when,
+        coupling,
+        ...capture,
+      };
       faults.arm(fault);
       if (kind === "bridge") faults.arm({ ...fault, gate: other as number, other: gate });
     }

@@ -1,4 +1,4 @@
-import type { Channel } from "../cells/channel.js";
+import { type Channel, isInstant } from "../cells/channel.js";
 import type { Metastability } from "../cells/metastability.js";
 import type { CellSpec } from "../cells/models.js";
 import type { Threshold } from "../cells/threshold.js";
@@ -184,6 +184,11 @@ export function holdsState(netlist: Pick<Netlist, "gates" | "cells">, gate: numb
 
 export function isFlipFlop(netlist: Pick<Netlist, "gates" | "cells">, gate: number): boolean {
   return cellOf(netlist, gate)?.spec.type === "dff";
+}
+
+/** Whether a change takes time to pass the gate, as it does on a wire. */
+export function hasDelay({ gates, channels }: Pick<Netlist, "gates" | "channels">, gate: number): boolean {
+  return !isInstant(channels[gates.channel[gate]]);
 }
 
 export function pinsOf({ pins, pinStart }: Gates, gate: number): Int32Array {

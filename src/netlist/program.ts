@@ -1,3 +1,4 @@
+import type { CrosstalkName } from "../cells/crosstalk.js";
 import type { Span } from "../diagnostics/source.js";
 import type { OperationName } from "../values/operations.js";
 import { isQuantity, type Value } from "../values/value.js";
@@ -41,21 +42,21 @@ export type Code =
   /** The arguments lead to a list inside the variable. */
   | { readonly op: "pop"; readonly slot: number; readonly args: readonly Code[] };
 
-export type FaultKind = "set" | "seu" | "stuck" | "drive" | "slow" | "bridge" | "setup" | "hold";
+export type FaultKind = "set" | "seu" | "stuck" | "drive" | "slow" | "bridge" | "setup" | "hold" | "crosstalk";
 
 /** Whether the fault changes what a flip-flop takes at its edges. */
 export function isCaptureFault(kind: FaultKind): kind is "setup" | "hold" {
   return kind === "setup" || kind === "hold";
 }
 
-/** Whether the fault acts inside the cell that drives its net, and so never on one branch of a fork. */
+/** Whether the fault acts inside the gate or cell that drives its net, and so never on one branch of a fork. */
 export function actsInCell(kind: FaultKind): boolean {
-  return kind === "seu" || isCaptureFault(kind);
+  return kind === "seu" || kind === "crosstalk" || isCaptureFault(kind);
 }
 
 /** Whether the net shows what the fault says, in place of its driver's level. */
 export function overridesNet(kind: FaultKind): boolean {
-  return kind !== "slow" && !isCaptureFault(kind);
+  return kind !== "slow" && kind !== "crosstalk" && !isCaptureFault(kind);
 }
 
 export interface Fault {
@@ -63,8 +64,11 @@ export interface Fault {
   readonly target: Place;
   /** Whether the target came from a pattern, and so is many nets and not one word. */
   readonly isPattern: boolean;
-  /** What a `drive` follows, or the other side of a `bridge`. */
+  /** What a `drive` follows, the other side of a `bridge`, or the aggressors of a `crosstalk`. */
   readonly other?: Place;
+  readonly effect?: CrosstalkName;
+  /** How closely together the wires of a `crosstalk` must switch. */
+  readonly window?: number;
   readonly wired?: "and" | "or";
   readonly at?: Code;
   readonly until?: Code;

@@ -164,6 +164,12 @@ describe("the chain of causes", () => {
       "wire y = dff(a, clk) after 5ps init 0; inject hold(y);",
       ["a=1@30 process", "y=1@35 fault"],
     ],
+    [
+      "crosstalk",
+      { a: [10], b: [] },
+      'wire x = a after 5ps, y = b after 5ps; inject crosstalk(y, x, "high-pulse", width = 1ns);',
+      ["y=1@15 fault"],
+    ],
     ["the start", { a: [] }, "wire y = !a after 5ps;", ["y=1@0 start"]],
   ])("follows %s", (_, wires, circuit, story) => {
     expect(ask(`${toggles(wires)}\n${circuit}\nrun 1ns;`, "y", 100).story).toEqual(story);

@@ -14,7 +14,7 @@ import { crossingSamplers } from "../mtbf/mtbf.js";
 import { type Checkpoint, type Golden, runGolden, runOn } from "./golden.js";
 import { Observer } from "./observer.js";
 import { areDefects, type CampaignFault, canStrike, Plan, type Strike } from "./plan.js";
-import { selectObserved, selectTargets, type Target } from "./targets.js";
+import { requireLink, selectObserved, selectTargets, type Target } from "./targets.js";
 
 /** From the mildest on. A run that fits several has the last of them. */
 export const OUTCOME_CLASSES = ["masked", "delayed", "latent", "wrong", "metastable", "deadlock", "check"] as const;
@@ -98,6 +98,7 @@ export class Campaign {
     const settings = kernelOptionsFor(netlist, { ...options, delays });
     const observed = selectObserved(netlist, options.observe);
     const targets = matched.filter((target) => faults.some((kind) => canStrike(kind, target)));
+    if (faults.includes("crosstalk")) requireLink(netlist, options.targets && targets);
     this.targets = targets;
     const struck = new Set(targets.map(({ net }) => net));
     this.idlePatterns = (options.targets ?? []).filter(
@@ -162,7 +163,7 @@ export class Campaign {
   }
 
   private arm(strike: Strike): void {
-    const { kind, target, at: from, width, level, other, wired } = strike;
+    const { kind, target, at: from, width, level, other, wired, effect, link = [] } = strike;
     const [gate, otherGate] = [target.net << RECORD_SHIFT, other && other.net << RECORD_SHIFT];
     const until = kind === "set" ? endOf(strike) : Number.POSITIVE_INFINITY;
     const fault = {
@@ -174,6 +175,12 @@ export class Campaign {
       level,
       other: otherGate,
       wired,
+      coupling: effect && {
+        aggressors: link.map(({ net }) => net << RECORD_SHIFT),
+        effect,
+        width: width as number,
+        window: width as number,
+      },
       extra: kind === "slow" ? inertial(width as number) : undefined,
     };
     this.kernel.faults.arm(fault);

@@ -1,15 +1,16 @@
+import { CROSSTALK_NAMES, type CrosstalkName } from "../../cells/crosstalk.js";
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { formatTime, groupDigits } from "../../diagnostics/wording.js";
 import { isCaptureFault } from "../../netlist/program.js";
 import { drawFine, indexKey, nameKey, seededKey } from "../../values/random.js";
 import type { Target } from "./targets.js";
 
-export const CAMPAIGN_FAULTS = ["set", "seu", "stuck", "slow", "bridge", "setup", "hold"] as const;
+export const CAMPAIGN_FAULTS = ["set", "seu", "stuck", "slow", "bridge", "setup", "hold", "crosstalk"] as const;
 export type CampaignFault = (typeof CAMPAIGN_FAULTS)[number];
 
 /** Whether faults of these kinds are defects, few enough to try each once, from the start. */
 export function areDefects(faults: readonly CampaignFault[]): boolean {
-  return faults.every((kind) => kind === "stuck" || kind === "slow" || isCaptureFault(kind));
+  return faults.every((kind) => kind !== "set" && kind !== "seu" && kind !== "bridge");
 }
 
 export function canStrike(kind: CampaignFault, target: Target): boolean {
@@ -21,13 +22,16 @@ export interface Strike {
   readonly kind: CampaignFault;
   readonly target: Target;
   readonly at: number;
-  /** The width of a `set`, `setup` or `hold`, or the extra delay of a `slow`. */
+  /** The width of a `set`, `setup`, `hold` or `crosstalk`, or the extra delay of a `slow`. */
   readonly width?: number;
   /** The level of a `stuck`, or that of the changes that a `setup` or `hold` acts on. */
   readonly level?: 0 | 1;
   /** The other side of a `bridge`, and what both show. */
   readonly other?: Target;
   readonly wired?: "and" | "or";
+  /** What a `crosstalk` does, and the wires of its link, the victim among them. */
+  readonly effect?: CrosstalkName;
+  readonly link?: readonly Target[];
 }
 
 /** Which faults to try. Without `step` and `runs`, each is tried once, at `from`. */
@@ -56,13 +60,14 @@ const NEEDS: Record<CampaignFault, string> = {
   bridge: "two targets",
   setup: FLIP_FLOP,
   hold: FLIP_FLOP,
+  crosstalk: "two targets",
 };
 
 /** All the ways to place one kind of fault, numbered from 0. */
 interface Sites {
   readonly kind: CampaignFault;
   readonly count: number;
-  at(site: number): Pick<Strike, "target" | "level" | "other" | "wired">;
+  at(site: number): Pick<Strike, "target" | "level" | "other" | "wired" | "effect" | "link">;
 }
 
 function sitesOf(kind: CampaignFault, all: readonly Target[]): Sites {
@@ -73,6 +78,18 @@ function sitesOf(kind: CampaignFault, all: readonly Target[]): Sites {
       count: 2 * targets.length,
       at: (site) => ({ target: targets[site >> 1], level: site % 2 === 0 ? 0 : 1 }),
     };
+  if (kind === "crosstalk") {
+    const { length } = CROSSTALK_NAMES;
+    return {
+      kind,
+      count: targets.length < 2 ? 0 : length * targets.length,
+      at: (site) => ({
+        target: targets[Math.floor(site / length)],
+        effect: CROSSTALK_NAMES[site % length],
+        link: targets,
+      }),
+    };
+  }
   if (kind !== "bridge") return { kind, count: targets.length, at: (site) => ({ target: targets[site] }) };
   const at = (site: number): ReturnType<Sites["at"]> => {
     const pair = Math.floor(site / 2);
@@ -120,7 +137,8 @@ export class Plan {
     let draws = 0;
     const below = (bound: number): number => Math.floor(drawFine(key, draws++) * bound);
     const strike = ({ kind, at: siteAt }: Sites, site: number, at: number): Strike => {
-      const hasWidth = kind === "set" || kind === "slow" || (boundsCaptures && isCaptureFault(kind));
+      const hasWidth =
+        kind === "set" || kind === "slow" || kind === "crosstalk" || (boundsCaptures && isCaptureFault(kind));
       return { kind, ...siteAt(site), at, width: hasWidth ? width[0] + below(width[1] - width[0] + 1) : undefined };
     };
     return Array.from({ length: multiple }, (_, place) => {
@@ -136,19 +154,21 @@ export class Plan {
   }
 }
 
-type SpelledStrike = Omit<Strike, "target" | "other"> & {
+type SpelledStrike = Omit<Strike, "target" | "other" | "link"> & {
   readonly target: Pick<Target, "spelling">;
   readonly other?: Pick<Target, "spelling">;
+  readonly link?: readonly Pick<Target, "spelling">[];
 };
 
 /** The fault as it is written after `inject`. */
-export function injectionOf({ kind, target, at, width, level, other, wired }: SpelledStrike): string {
+export function injectionOf({ kind, target, at, width, level, other, wired, effect, link }: SpelledStrike): string {
   const time = `at = ${formatTime(at)}`;
   const reach = width === undefined ? "" : `, width = ${formatTime(width)}`;
   const capture = `${time}${reach}, direction = "${level === 1 ? "rise" : "fall"}"`;
   const details = {
     setup: capture,
     hold: capture,
+    crosstalk: `[${link?.map(({ spelling }) => spelling).join(", ")}], "${effect}", ${time}${reach}`,
     set: `${time}, width = ${formatTime(width ?? 0)}`,
     seu: time,
     stuck: `${level}, ${time}`,

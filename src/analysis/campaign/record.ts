@@ -25,8 +25,8 @@ export interface Manifest {
   readonly replay: string;
 }
 
-/** A strike whose nets are places in the manifest's `targets`. */
-export interface FaultRecord extends Omit<Strike, "target" | "other"> {
+/** A strike whose nets are places in the manifest's `targets`. The link of a `crosstalk` is all of them. */
+export interface FaultRecord extends Omit<Strike, "target" | "other" | "link"> {
   readonly target: number;
   readonly other?: number;
 }
@@ -42,6 +42,11 @@ export type RunRange = readonly [first: number, end: number];
 export function injectionsOf({ targets }: Manifest, { faults }: RunRecord): string[] {
   const targetAt = (place: number): Pick<Target, "spelling"> => targets[place];
   return faults.map(({ target, other, ...rest }) =>
-    injectionOf({ ...rest, target: targetAt(target), other: other === undefined ? undefined : targetAt(other) }),
+    injectionOf({
+      ...rest,
+      link: rest.effect && targets,
+      target: targetAt(target),
+      other: other === undefined ? undefined : targetAt(other),
+    }),
   );
 }

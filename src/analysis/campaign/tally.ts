@@ -1,3 +1,4 @@
+import { CROSSTALK_NAMES } from "../../cells/crosstalk.js";
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { groupDigits } from "../../diagnostics/wording.js";
@@ -22,7 +23,7 @@ export interface CampaignResult extends Share {
   /** Those that were struck, in the order of the netlist. A run counts once for each that it struck. */
   readonly nets: readonly (Share & { readonly net: string })[];
   readonly instances: readonly (Share & { readonly instance: string })[];
-  /** The stuck-at, setup and hold faults that were tried alone, in each instance and those inside it. */
+  /** The stuck-at, setup, hold and crosstalk faults that were tried alone, in each instance and those inside it. */
   readonly coverage: readonly { instance: string; depth: number; faults: number; detected: number }[];
   /** The kinds among those faults. */
   readonly covered: readonly CampaignFault[];
@@ -33,8 +34,10 @@ export interface CampaignResult extends Share {
 /** The classes in which a fault has shown at the circuit's outside. */
 const FAILURES: readonly OutcomeClass[] = ["wrong", "metastable", "deadlock", "check"];
 const MOST_OUTCOMES = 0xffff;
-/** The kinds that have a coverage. Each has two faults for a target, one for each level. */
-const COVERED: readonly CampaignFault[] = ["stuck", "setup", "hold"];
+/** The kinds that have a coverage. */
+const COVERED: readonly CampaignFault[] = ["stuck", "setup", "hold", "crosstalk"];
+/** The most faults of one kind on one target: one for each level, or for each effect. */
+const VARIANTS = CROSSTALK_NAMES.length;
 const [TRIED, DETECTED] = [1, 2];
 
 export function failuresIn({ outcomes }: Share): number {
@@ -65,7 +68,7 @@ export class Tally {
   private readonly nets = new Map<number, Share>();
   private readonly instances = new Map<number, Share>();
   private readonly examples = new Map<OutcomeClass, { run: number; record: RunRecord }>();
-  /** By kind, and then by target and level. */
+  /** By kind, and then by target and variant. */
   private readonly defects = new Map<CampaignFault, Uint8Array>();
 
   constructor(
@@ -99,11 +102,13 @@ export class Tally {
       struck.map((target) => this.manifest.targets[target].instance),
       outcome,
     );
-    const [{ kind, target, level = 0 }] = faults;
+    const [{ kind, target, level = 0, effect }] = faults;
     if (COVERED.includes(kind) && faults.length === 1) {
-      const states = this.defects.get(kind) ?? new Uint8Array(2 * this.manifest.targets.length);
+      const states = this.defects.get(kind) ?? new Uint8Array(VARIANTS * this.manifest.targets.length);
       this.defects.set(kind, states);
-      states[2 * target + level] |= FAILURES.includes(outcome) ? TRIED | DETECTED : TRIED;
+      states[VARIANTS * target + (effect ? CROSSTALK_NAMES.indexOf(effect) : level)] |= FAILURES.includes(outcome)
+        ? TRIED | DETECTED
+        : TRIED;
     }
     return true;
   }
@@ -131,7 +136,7 @@ export class Tally {
     const rows = instances.map(({ path }) => ({ instance: path, depth: 0, faults: 0, detected: 0 }));
     for (let at = 1; at < rows.length; at++) rows[at].depth = rows[instances[at].parent].depth + 1;
     for (const [site, state] of [...this.defects.values()].flatMap((states) => [...states.entries()])) {
-      for (let at = state ? targets[site >> 1].instance : -1; at >= 0; at = instances[at].parent) {
+      for (let at = state ? targets[Math.floor(site / VARIANTS)].instance : -1; at >= 0; at = instances[at].parent) {
         rows[at].faults++;
         if (state & DETECTED) rows[at].detected++;
       }

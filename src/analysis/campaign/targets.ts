@@ -3,7 +3,7 @@ import { printString } from "../../dsl/printer.js";
 import { branchOf, withFaultSites } from "../../netlist/edits.js";
 import { matchSignals, suggestPath } from "../../netlist/glob.js";
 import { declarationOf, scopePath, signalName } from "../../netlist/names.js";
-import { GateKind, holdsState, isFlipFlop, type Netlist } from "../../netlist/netlist.js";
+import { GateKind, hasDelay, holdsState, isFlipFlop, type Netlist } from "../../netlist/netlist.js";
 import { codesOf, forEachSignal, walkCode } from "../../netlist/program.js";
 
 /** A net, or one branch of a fork, that faults are put on. */
@@ -93,6 +93,13 @@ export function selectTargets(
     ...ports.map((port) => target(port, netlist.declarations.scope[declarationOf(netlist, port)])),
   ];
   return { netlist, targets };
+}
+
+/** Crosstalk takes the targets as the wires of one link. */
+export function requireLink(netlist: Netlist, targets: readonly Target[] | undefined): void {
+  if (!targets) throw plainError("usage", "crosstalk needs a link", "name its wires with --targets");
+  const instant = targets.find(({ net }) => !hasDelay(netlist, net));
+  if (instant) throw plainError("usage", `crosstalk needs wires with a delay, and \`${instant.name}\` has none`);
 }
 
 /**

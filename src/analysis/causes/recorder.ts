@@ -148,14 +148,17 @@ export class CauseRecorder implements Tracer {
   private followFaults(): void {
     const { faults, delays } = this.kernel;
     tap(delays, "extraTo", undefined, (extra, gate) => this.extras.set(gate >> RECORD_SHIFT, extra as number));
-    tap(faults, "arm", () => this.faultSites.set(faults.state.nextId, this.statement));
+    tap(faults, "arm", ({ origin }) => {
+      const site = origin === undefined ? this.statement : this.faultSites.get(origin);
+      this.faultSites.set(faults.state.nextId, site as number);
+    });
     tap(faults, "due", (id, starts) => {
       const fault = faults.state.armed.get(id);
       const site = this.faultSites.get(id);
       if (!starts || fault?.kind === "seu") this.faultSites.delete(id);
       if (!fault || !overridesNet(fault.kind)) return;
-      // One that ends while its condition is false changes nothing.
-      if (!starts && !fault.holds) return;
+      // One that ends while its condition is false, or that was called off, changes nothing.
+      if (!fault.holds) return;
       for (const gate of fault.reaches) {
         const net = gate >> RECORD_SHIFT;
         if (starts || !this.strikes.has(net)) this.strikes.set(net, { kind: starts ? "fault" : "fault-end", site });

@@ -4,7 +4,6 @@ import { failuresIn, Tally } from "../../analysis/campaign/tally.js";
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { groupDigits, listWords, plural } from "../../diagnostics/wording.js";
 import { formatTime, load } from "../../index.js";
-import { isCaptureFault } from "../../netlist/program.js";
 import { OutputFile } from "../files.js";
 import { jobFields, loadOptionsOf, threadsOf } from "../flags.js";
 import { catchInterruption } from "../interruption.js";
@@ -28,8 +27,8 @@ function advise({ engine, netlist }: PreparedCampaign, flags: CampaignFlags, log
   const { chosen, golden } = engine;
   const warn = (message: string): void => log.add(plainError("unused", message).diagnostics);
   for (const pattern of engine.idlePatterns) warn(`"${pattern}" matches nothing that these faults can strike`);
-  if (width && !faults.some((kind) => kind === "set" || kind === "slow" || isCaptureFault(kind)))
-    warn("--width has no effect without set, slow, setup or hold");
+  if (width && faults.every((kind) => kind === "seu" || kind === "stuck" || kind === "bridge"))
+    warn(`--width has no effect on ${listWords([...new Set(faults)])} faults`);
   if (to !== undefined && areDefects(faults) && step === undefined && runs === undefined && multiple === 1)
     warn(`--to has no effect on ${listWords([...new Set(faults)])} faults without --step or --runs`);
   else if (to !== undefined && to > golden.endTime)

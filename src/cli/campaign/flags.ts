@@ -85,7 +85,7 @@ export function addCampaignFlags(command: Command): Command {
     .option("--fault <kind>", `${CAMPAIGN_FAULTS.join(", ")} (repeatable; default: set)`, fault)
     .option(
       "--width <time>",
-      "of a set, setup or hold, or the extra delay of a slow: 40ps, or a range as 20ps..80ps",
+      "of a set, setup, hold or crosstalk, or the extra delay of a slow: 40ps, or a range as 20ps..80ps",
       width,
     )
     .option("--targets <glob>", "strike only these nets (repeatable)", collect)

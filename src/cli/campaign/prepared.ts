@@ -69,7 +69,7 @@ export class PreparedCampaign {
   }
 
   faultsOf(run: number): RunRecord["faults"] {
-    return this.engine.plan.strikesOf(run).map(({ target, other, ...rest }) => ({
+    return this.engine.plan.strikesOf(run).map(({ target, other, link: _link, ...rest }) => ({
       ...rest,
       target: this.placeOf.get(target) as number,
       other: other && this.placeOf.get(other),

@@ -1,3 +1,4 @@
+import { CROSSTALK_NAMES } from "../../cells/crosstalk.js";
 import { Problem } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { suggestChoice } from "../../diagnostics/wording.js";
@@ -7,7 +8,7 @@ import { asChannel, asDuration, asInteger, asLevel, asString, type Value } from 
 import { branchOf, withFaultSites } from "../edits.js";
 import { findSignals, matchSignals, suggestPath } from "../glob.js";
 import { netName, scopePrefix } from "../names.js";
-import { holdsState, isFlipFlop, type Netlist } from "../netlist.js";
+import { hasDelay, holdsState, isFlipFlop, type Netlist } from "../netlist.js";
 import {
   actsInCell,
   type Code,
@@ -36,17 +37,23 @@ const SIGNATURES = {
   bridge: signature("a, b, kind, at?, until?; when?"),
   setup: signature("net, at?, until?; width?, direction?, lost?, when?"),
   hold: signature("net, at?, until?; width?, direction?, when?"),
+  crosstalk: signature("net, aggressors, effect, at?, until?; width?, window?, when?"),
 } satisfies Record<FaultKind, unknown>;
 
 const WIRED = ["and", "or"] as const;
 /** The first two stand at the level that they end on. */
 const DIRECTIONS = ["fall", "rise", "both"] as const;
 
-/** The cell that a fault inside a cell needs. */
-function cellFor(kind: FaultKind): { name: string; fits: typeof holdsState; hint: string } {
-  return kind === "seu"
-    ? { name: "a cell that holds state", fits: holdsState, hint: "`set` strikes any net" }
-    : { name: "a flip-flop", fits: isFlipFlop, hint: "name the output of a `dff`" };
+/** The driver that a fault inside a gate or cell needs. */
+function cellFor(kind: FaultKind): { name: string; fits: (netlist: Netlist, net: number) => boolean; hint: string } {
+  if (kind === "seu") return { name: "cell that holds state", fits: holdsState, hint: "`set` strikes any net" };
+  if (kind === "crosstalk")
+    return {
+      name: "gate with a delay",
+      fits: hasDelay,
+      hint: "name the far end of a wire, as in `far = near after 50ps`",
+    };
+  return { name: "flip-flop", fits: isFlipFlop, hint: "name the output of a `dff`" };
 }
 
 interface Target {
@@ -81,7 +88,8 @@ export class Faults {
       const given = argument(name);
       return given && evaluator.checked(given, environment, check);
     };
-    if (kind === "set" && !argument("width")) throw new Problem("argument", "`set` needs the argument `width`", node);
+    if ((kind === "set" || kind === "crosstalk") && !argument("width"))
+      throw new Problem("argument", `\`${kind}\` needs the argument \`width\``, node);
 
     const { place: target, isPattern } = this.target(kind, values[0] as ast.Expression, environment);
     const [at, until, width] = ["at", "until", "width"].map((name) => code(name, asDuration));
@@ -108,6 +116,17 @@ export class Faults {
       );
       const isLost = lost && evaluator.convert(lost, environment, (given) => fitToWidth(asInteger(given), 1) === 1);
       return { ...fault, value: DIRECTIONS[level] === "both" ? undefined : constantCode(level), isLost };
+    }
+    if (kind === "crosstalk") {
+      const aggressors = this.target(kind, argument("aggressors") as ast.Expression, environment);
+      const effect = this.choice(argument("effect") as ast.Expression, CROSSTALK_NAMES, "effect", environment);
+      const window = argument("window");
+      return {
+        ...fault,
+        other: aggressors.place,
+        effect,
+        window: window && evaluator.convert(window, environment, asDuration),
+      };
     }
     if (kind !== "bridge") return fault;
 
@@ -196,7 +215,7 @@ export class Faults {
         const net = netlist.signals.net[signal];
         if (!actsInCell(target.kind)) sites.push(signal);
         else if (!fits(netlist, net))
-          report(new Problem("argument", `\`${netName(netlist, net)}\` is not driven by ${name}`, target.span, hint));
+          report(new Problem("argument", `\`${netName(netlist, net)}\` is not driven by a ${name}`, target.span, hint));
       });
     }
     return withFaultSites(netlist, sites);
@@ -227,7 +246,7 @@ function matchPattern(
     if (actsInCell(kind) ? cellFor(kind).fits(netlist, ~site) : !isReached(site)) pattern.signals.push(signal);
   }
   if (pattern.signals.length > 0) return undefined;
-  const what = matched.length === 0 ? "net" : kind === "seu" ? "net that holds state" : "flip-flop";
+  const what = matched.length === 0 ? "net" : kind === "seu" ? "net that holds state" : cellFor(kind).name;
   return new Problem(
     "unknown-name",
     `no ${what} matches "${pattern.text}"`,

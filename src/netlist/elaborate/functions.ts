@@ -75,7 +75,7 @@ export const STATE_CELLS = ["C", "th", "latch", "dff", "mutex"];
 export const GATE_FUNCTIONS = ["delay", "clock", "noise"];
 export const PROCESS_FUNCTIONS = ["now", "count", "last", "events", "pop", "driven"];
 export const SHARED_FUNCTIONS = ["signed", "zext", "sext", "atleast", "random", "uniform"];
-export const FAULTS = ["set", "seu", "stuck", "drive", "slow", "bridge", "setup", "hold"] as const;
+export const FAULTS = ["set", "seu", "stuck", "drive", "slow", "bridge", "setup", "hold", "crosstalk"] as const;
 
 export const SIGNATURES = {
   signed: signature("x"),
