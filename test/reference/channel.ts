@@ -21,6 +21,8 @@ export class Channel {
   heading: Level = 0;
   /** The latest event, for as long as it can be taken back. */
   pending?: Pending;
+  /** The latest change that entered the channel, unless one has been taken back since. */
+  launch?: { time: number; level: Level; due: number; isNew: boolean };
   /** What a `slow` fault adds at present. */
   extra?: { rise: number; fall: number };
   /** The time of the last event that must be delivered. */
@@ -83,6 +85,7 @@ export class Channel {
       }),
     };
     this.pending = pending;
+    this.launch = { time: this.world.now, level, due: time, isNew: true };
     this.heading = level;
   }
 
@@ -96,6 +99,7 @@ export class Channel {
   takeBack() {
     if (!this.pending) return;
     this.world.cancel(this.pending.event);
+    this.launch = undefined;
     this.heading = this.pending.from;
     this.floor = this.pending.earlierFloor;
     this.pending = undefined;

@@ -62,6 +62,7 @@ export type Fault = { net: NetId; at: number; until: number; when?: { net: NetId
   | { kind: "slow"; rise: number; fall: number }
   | { kind: "bridge"; other: NetId; wired: "and" | "or" }
   | { kind: "setup" | "hold"; width?: number; direction?: "rise" | "fall"; lost?: boolean }
+  | { kind: "crosstalk"; aggressors: NetId[]; effect: string; width: number; window: number }
 );
 
 export type CaptureFault = Extract<Fault, { kind: "setup" | "hold" }>;

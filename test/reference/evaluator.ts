@@ -1,5 +1,6 @@
 import { Channel } from "./channel.js";
 import { type Circuit, type Delay, type Driver, type Fault, type Level, type NetId, NO_DELAY } from "./circuit.js";
+import { transientOf } from "./crosstalk.js";
 import { type Cell, Holder, ruleNetDelay } from "./holders.js";
 import { and, isClean, not, or } from "./levels.js";
 import { Mutex } from "./mutex.js";
@@ -38,6 +39,7 @@ class Evaluator {
   private readonly faults: Fault[];
   /** The levels of the transients that invert their net, taken at the strike. */
   private readonly struck = new Map<Fault, Level>();
+  private readonly pulses = new Map<Fault, { strike: Fault; openUntil?: number }>();
   private readonly outcome: Outcome;
 
   constructor(private readonly circuit: Circuit) {
@@ -177,6 +179,23 @@ class Evaluator {
       if (level !== before[net]) this.outcome.traces[net].push({ time: world.now, level });
     for (const [net, cell] of this.cells.entries())
       cell?.evaluate(this.faultsOn(net).some((fault) => fault.kind !== "slow" && this.holds(fault)));
+    this.couple();
+  }
+
+  private couple() {
+    const { world, channels, faults } = this;
+    for (const fault of this.circuit.faults) {
+      if (fault.kind !== "crosstalk" || world.now < fault.at || world.now >= fault.until) continue;
+      const { strike, openUntil = -1 } = this.pulses.get(fault) ?? {};
+      if (strike && channels[fault.net].launch?.isNew && world.now <= openUntil && strike.at > world.now)
+        strike.until = strike.at;
+      const transient = this.holds(fault) ? transientOf(fault, channels, world.now) : undefined;
+      if (!transient) continue;
+      this.pulses.set(fault, transient);
+      faults.splice(faults.findLastIndex(({ at }) => at <= transient.strike.at) + 1, 0, transient.strike);
+      for (const time of [transient.strike.at, transient.strike.until]) world.schedule(time, () => {});
+    }
+    for (const { launch } of channels) if (launch) launch.isNew = false;
   }
 
   private settleRounds(upsets: Fault[]) {

@@ -10,6 +10,7 @@ import {
   NO_DELAY,
   type Storage,
 } from "./circuit.js";
+import { EFFECTS } from "./crosstalk.js";
 import { leastDelay } from "./stream.js";
 
 export interface Wishes {
@@ -220,6 +221,16 @@ class Generator extends Dice {
       const kind = this.pick(["setup", "hold"]);
       const lost = kind === "setup" ? this.chance(30) : undefined;
       return [{ ...common, until: at + this.units(20, 200), kind, width, direction, lost }];
+    }
+    const wires = [...drivers.keys()].filter((each) => {
+      const wire = drivers[each];
+      return wire.kind === "logic" && wire.delay !== NO_DELAY && wire.delay.rise[0] > 0;
+    });
+    if (wires.includes(net) && wires.length > 1 && this.chance(50)) {
+      const others = wires.filter((each) => each !== net);
+      const aggressors = [this.pick(others), this.pick(others)].slice(this.between(0, 1));
+      const [effect, width, window] = [this.pick(EFFECTS), this.units(1, 8), this.units(1, 20)];
+      return [{ ...common, until: at + this.units(20, 200), kind: "crosstalk", aggressors, effect, width, window }];
     }
     const kind = this.pick(["set", "set", "seu", "seu", "stuck", "drive", "slow", "bridge"]);
     switch (kind) {

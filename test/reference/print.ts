@@ -88,6 +88,8 @@ function injection({ drivers }: Circuit, fault: Fault) {
   if (fault.kind === "drive") details = `, ${expression(fault.value)}`;
   if (fault.kind === "slow") details = `, risefall(${time(fault.rise)}, ${time(fault.fall)})`;
   if (fault.kind === "bridge") details = `, ${target(fault.other)}, "${fault.wired}"`;
+  if (fault.kind === "crosstalk")
+    details = `, [${fault.aggressors.map(target)}], "${fault.effect}", width = ${time(fault.width)}, window = ${time(fault.window)}`;
   const ends = fault.kind !== "set" && fault.kind !== "seu" && Number.isFinite(fault.until);
   const span = `, at = ${time(fault.at)}${ends ? `, until = ${time(fault.until)}` : ""}`;
   const when = named("when", fault.when, ({ net, is }) => `n${net} == ${level(is)}`);
