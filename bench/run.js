@@ -19,13 +19,13 @@ function icarusCommand(name, { verilog, vcd }, folder) {
 
 function measureWorkload(name, { runs, scale, folder }) {
   const workload = WORKLOADS[name](scale);
-  const { file = `${name}.anet`, flags = [], vcd } = workload;
+  const { file = `${name}.anet`, flags = [], vcd, command = "sim" } = workload;
   if (workload.anet) writeFileSync(join(folder, file), workload.anet);
-  const ours = [...ANET, "sim", file, "--json", ...flags, ...(vcd ? ["--vcd", "anet.vcd"] : [])];
+  const ours = [...ANET, command, file, "--json", ...flags, ...(vcd ? ["--vcd", "anet.vcd"] : [])];
   const isStartUp = name === "ten-lines";
   const rival = isStartUp ? [process.execPath, "-e", ""] : workload.verilog && icarusCommand(name, workload, folder);
   const [anet, other] = measureInTurns(rival ? [ours, rival] : [ours], folder, isStartUp ? 5 * runs : runs);
-  const { transitions, reports } = JSON.parse(anet.stdout);
+  const { transitions = 0, reports } = JSON.parse(anet.stdout);
   const measured = { ...anet, transitions, rate: transitions / anet.seconds };
   if (vcd) measured.vcdMegabytes = statSync(join(folder, "anet.vcd")).size / 2 ** 20;
   if (isStartUp) return { ...measured, bareNode: other };
