@@ -23,8 +23,8 @@ test("stuck-at faults are classed, counted by net and instance, and replayed", (
     ],
     instances: [{ instance: "dut", runs: 6 }],
     coverage: [
-      { instance: "", faults: 6, detected: 2 },
-      { instance: "dut", faults: 6, detected: 2 },
+      { instance: "", faults: 6, detected: 2, unseen: 4 },
+      { instance: "dut", faults: 6, detected: 2, unseen: 4 },
     ],
   });
   expect(result.nets.find(({ net }) => net === "dut.y")).toMatchObject({ runs: 2, outcomes: { check: 2 } });

@@ -14,7 +14,7 @@ import { crossingSamplers } from "../mtbf/mtbf.js";
 import { type Checkpoint, type Golden, runGolden, runOn } from "./golden.js";
 import { Observer } from "./observer.js";
 import { areDefects, type CampaignFault, canStrike, Plan, type Strike } from "./plan.js";
-import { requireLink, selectObserved, selectTargets, type Target } from "./targets.js";
+import { netsInSight, requireLink, selectObserved, selectTargets, type Target } from "./targets.js";
 
 /** From the mildest on. A run that fits several has the last of them. */
 export const OUTCOME_CLASSES = ["masked", "delayed", "latent", "wrong", "metastable", "deadlock", "check"] as const;
@@ -71,6 +71,8 @@ export class Campaign {
   /** The patterns among `targets` that match no net which these kinds of fault can strike. */
   readonly idlePatterns: readonly string[];
   readonly observed: readonly string[];
+  /** The nets that can bear on what is observed or checked. */
+  readonly inSight: ReadonlySet<number>;
   /** What was decided where the options were silent. */
   readonly chosen: KernelOptions & {
     readonly width: readonly [number, number];
@@ -104,6 +106,7 @@ export class Campaign {
     this.idlePatterns = (options.targets ?? []).filter(
       (pattern) => !matchSignals(netlist, pattern).some((signal) => struck.has(netlist.signals.net[signal])),
     );
+    this.inSight = netsInSight(netlist, observed);
     this.observed = observed.map((net) => netName(netlist, net));
     this.until = options.until ?? netlist.stimulus?.endTime ?? Number.POSITIVE_INFINITY;
     this.kernel = new Kernel(netlist, settings);

@@ -20,7 +20,13 @@ export interface Manifest {
   readonly observed: readonly string[];
   /** The top is first, and a parent comes before its children. */
   readonly instances: readonly { readonly path: string; readonly parent: number }[];
-  readonly targets: readonly { readonly name: string; readonly spelling: string; readonly instance: number }[];
+  readonly targets: readonly {
+    readonly name: string;
+    readonly spelling: string;
+    readonly instance: number;
+    /** Set if no path of gates leads from it to anything that is observed or checked. */
+    readonly unseen?: boolean;
+  }[];
   /** The command that runs the test without a fault. */
   readonly replay: string;
 }

@@ -24,7 +24,7 @@ export interface CampaignResult extends Share {
   readonly nets: readonly (Share & { readonly net: string })[];
   readonly instances: readonly (Share & { readonly instance: string })[];
   /** The stuck-at, setup, hold and crosstalk faults that were tried alone, in each instance and those inside it. */
-  readonly coverage: readonly { instance: string; depth: number; faults: number; detected: number }[];
+  readonly coverage: readonly { instance: string; depth: number; faults: number; detected: number; unseen: number }[];
   /** The kinds among those faults. */
   readonly covered: readonly CampaignFault[];
   /** The first run of each class. One that never ends has a time `until` which it is worth replaying. */
@@ -133,12 +133,14 @@ export class Tally {
 
   private coverage(): CampaignResult["coverage"] {
     const { instances, targets } = this.manifest;
-    const rows = instances.map(({ path }) => ({ instance: path, depth: 0, faults: 0, detected: 0 }));
+    const rows = instances.map(({ path }) => ({ instance: path, depth: 0, faults: 0, detected: 0, unseen: 0 }));
     for (let at = 1; at < rows.length; at++) rows[at].depth = rows[instances[at].parent].depth + 1;
     for (const [site, state] of [...this.defects.values()].flatMap((states) => [...states.entries()])) {
-      for (let at = state ? targets[Math.floor(site / VARIANTS)].instance : -1; at >= 0; at = instances[at].parent) {
+      const { instance, unseen } = targets[Math.floor(site / VARIANTS)];
+      for (let at = state ? instance : -1; at >= 0; at = instances[at].parent) {
         rows[at].faults++;
         if (state & DETECTED) rows[at].detected++;
+        else if (unseen) rows[at].unseen++;
       }
     }
     return rows.filter(({ faults }) => faults > 0);

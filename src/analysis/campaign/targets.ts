@@ -3,7 +3,7 @@ import { printString } from "../../dsl/printer.js";
 import { branchOf, withFaultSites } from "../../netlist/edits.js";
 import { matchSignals, suggestPath } from "../../netlist/glob.js";
 import { declarationOf, scopePath, signalName } from "../../netlist/names.js";
-import { GateKind, hasDelay, holdsState, isFlipFlop, type Netlist } from "../../netlist/netlist.js";
+import { GateKind, hasDelay, holdsState, isFlipFlop, type Netlist, pinsOf } from "../../netlist/netlist.js";
 import { codesOf, forEachSignal, walkCode } from "../../netlist/program.js";
 
 /** A net, or one branch of a fork, that faults are put on. */
@@ -102,15 +102,7 @@ export function requireLink(netlist: Netlist, targets: readonly Target[] | undef
   if (instant) throw plainError("usage", `crosstalk needs wires with a delay, and \`${instant.name}\` has none`);
 }
 
-/**
- * The nets whose values decide a run's class. By default those of the circuit that processes and checks read; where
- * there are none, the outputs of a top module; and failing that, all that the test itself names.
- */
-export function selectObserved(netlist: Netlist, patterns: readonly string[] | undefined): number[] {
-  const { signals, program, declarations } = netlist;
-  const netsOf = (some: Iterable<number>): number[] =>
-    [...new Set(Array.from(some, (signal) => signals.net[signal]))].sort((a, b) => a - b);
-  if (patterns) return netsOf(matching(netlist, patterns));
+function readByProcesses({ program }: Netlist): number[] {
   const read: number[] = [];
   for (const instruction of program.processes.flatMap(({ kind, instructions }) =>
     kind === "setup" ? [] : instructions,
@@ -124,10 +116,33 @@ export function selectObserved(netlist: Netlist, patterns: readonly string[] | u
       );
     }
   }
+  return read;
+}
+
+/** The nets from which some path of gates leads to an observed net, a process or a check. */
+export function netsInSight(netlist: Netlist, observed: readonly number[]): Set<number> {
+  const { gates, signals } = netlist;
+  const inSight = new Set([...observed, ...readByProcesses(netlist).map((signal) => signals.net[signal])]);
+  for (const net of inSight) {
+    for (const signal of pinsOf(gates, gates.kind[net] === GateKind.CellOutput ? net - 1 : net))
+      inSight.add(signals.net[signal]);
+  }
+  return inSight;
+}
+
+/**
+ * The nets whose values decide a run's class. By default those of the circuit that processes and checks read; where
+ * there are none, the outputs of a top module; and failing that, all that the test itself names.
+ */
+export function selectObserved(netlist: Netlist, patterns: readonly string[] | undefined): number[] {
+  const { signals, declarations } = netlist;
+  const netsOf = (some: Iterable<number>): number[] =>
+    [...new Set(Array.from(some, (signal) => signals.net[signal]))].sort((a, b) => a - b);
+  if (patterns) return netsOf(matching(netlist, patterns));
   function* atTop(): Generator<number> {
     for (const signal of signals.net.keys()) if (declarations.scope[declarationOf(netlist, signal)] === 0) yield signal;
   }
-  for (const candidates of [read, netlist.outputs, atTop()]) {
+  for (const candidates of [readByProcesses(netlist), netlist.outputs, atTop()]) {
     const nets = netsOf(candidates).filter(
       (net) => isCircuitNet(netlist, net) || netlist.gates.kind[net] === GateKind.Branch,
     );

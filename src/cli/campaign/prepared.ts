@@ -91,10 +91,11 @@ export class PreparedCampaign {
       ...{ id, name, runCount: engine.plan.runCount, seed, delays, endTime: engine.golden.endTime, from, to },
       observed: engine.observed,
       instances,
-      targets: engine.targets.map(({ name, spelling, instance }) => ({
+      targets: engine.targets.map(({ name, spelling, instance, net }) => ({
         name,
         spelling,
         instance: scopeAt.get(instance) as number,
+        ...(!engine.inSight.has(net) && { unseen: true }),
       })),
       replay: replayCommand({ job, run: { seed }, name, isTest }),
     };

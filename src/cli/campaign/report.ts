@@ -50,9 +50,11 @@ function ranking<Row extends Share>(title: string, shares: readonly Row[], nameO
 function coverageTable({ coverage, covered }: CampaignResult): string[] {
   const tooDeep = coverage.map(({ depth }) => depth).sort((a, b) => a - b)[MOST_COVERAGE_ROWS];
   const shown = coverage.filter(({ depth }) => tooDeep === undefined || depth < Math.max(tooDeep, 2));
-  const rows = shown.map(({ instance, depth, faults, detected }) => [
+  const hasUnseen = coverage.some(({ unseen }) => unseen > 0);
+  const rows = shown.map(({ instance, depth, faults, detected, unseen }) => [
     "  ".repeat(depth) + (instance || TOP),
     ...[groupDigits(faults), groupDigits(detected), percent(detected / faults)],
+    ...(hasUnseen ? [groupDigits(unseen), unseen < faults ? percent(detected / (faults - unseen)) : "-"] : []),
   ]);
   const more = coverage.length - shown.length;
   return [
@@ -62,6 +64,7 @@ function coverageTable({ coverage, covered }: CampaignResult): string[] {
         "faults",
         "detected",
         "share",
+        ...(hasUnseen ? ["unseen", "of the rest"] : []),
       ],
       rows,
     ),
@@ -107,7 +110,7 @@ function reportJson(result: CampaignResult): object {
     ...{ name, runs, planned: runCount, missing, seed, delays, endTime, from, to, observed, outcomes },
     intervals: Object.fromEntries(OUTCOME_CLASSES.map((each) => [each, wilsonInterval(outcomes[each], runs)])),
     ...{ checks, nets, instances },
-    coverage: coverage.map(({ instance, faults, detected }) => ({ instance, faults, detected })),
+    coverage: coverage.map(({ instance, faults, detected, unseen }) => ({ instance, faults, detected, unseen })),
     examples: examples.map((example) => ({ ...example, replay: replayOf(result, example) })),
   };
 }
