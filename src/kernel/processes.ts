@@ -53,8 +53,9 @@ export function programOf(netlist: Netlist): CompiledProgram {
 
 export function describeProcess(netlist: Netlist, { kind, scope, indices }: Process): string {
   const path = scopePath(netlist, scope);
-  const what =
-    kind === "run" ? "run" : kind === "on" ? "the `on` block" : kind === "process" ? "the process" : "the check";
+  const what = { run: "run", on: "the `on` block", process: "the process", always: "the check", setup: "the fault" }[
+    kind
+  ];
   return `${what}${indices && ` ${indices}`}${path && ` in ${path}`}`;
 }
 
