@@ -4,6 +4,7 @@ import type { CellSpec } from "../cells/models.js";
 import type { Threshold } from "../cells/threshold.js";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
+import type { Automaton } from "../stg/automaton.js";
 import type { Observation, Program } from "./program.js";
 import type { Settings } from "./settings.js";
 
@@ -124,6 +125,13 @@ export interface Stimulus {
   readonly endTime: number;
 }
 
+/** A specification that drives the top module's inputs and checks its outputs. */
+export interface BoundSpec {
+  readonly automaton: Automaton;
+  /** By signal of the automaton: its net. The specification drives those of the kind `Input`, and checks the others. */
+  readonly nets: readonly number[];
+}
+
 /** A flat circuit with its test bench: plain data that nothing changes. Its fields are not part of the API. */
 export interface Netlist {
   /** The name of the test or top module. */
@@ -161,6 +169,7 @@ export interface Netlist {
   readonly policies: readonly Policy[];
   readonly program: Program;
   readonly stimulus?: Stimulus;
+  readonly spec?: BoundSpec;
 }
 
 export function holdsStateOnNet(kind: number): boolean {

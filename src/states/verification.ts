@@ -1,0 +1,38 @@
+import type { Location } from "../diagnostics/source.js";
+
+export interface TraceStep {
+  /** Such as `a+`, `b-` or `seu(q)`. */
+  readonly event: string;
+  readonly location?: Location;
+}
+
+/** A check that can fail, with a shortest way there. */
+export interface Counterexample {
+  readonly check: string;
+  readonly message: string;
+  readonly location?: Location;
+  readonly notes: readonly { readonly message: string; readonly location?: Location }[];
+  readonly trace: readonly TraceStep[];
+}
+
+/** What an exploration of all states has found. */
+export interface Verification {
+  /** "unknown" if it stopped at its limit without a failure, and so proved nothing. */
+  readonly status: "pass" | "fail" | "unknown";
+  readonly states: number;
+  /** The moves between those states. */
+  readonly arcs: number;
+  /** Whether every reachable state was explored. */
+  readonly complete: boolean;
+  /** The names of the checks that were made. */
+  readonly checks: readonly string[];
+  /** One for each check that fails, the shortest first. */
+  readonly failures: readonly Counterexample[];
+}
+
+export interface ExplorationOptions {
+  /** Gives up rather than store more states. */
+  readonly maxStates?: number;
+  /** Called every few thousand states, with how many have been found and how many of them are still to be explored. */
+  readonly progress?: (states: number, waiting: number) => void;
+}
