@@ -9,6 +9,7 @@ import type { LibraryReader, NetlistReader } from "./reader.js";
 import { readVerilog, readVerilogLibrary } from "./verilog/read.js";
 
 const VERILOG = ["v", "sv", "vg", "gv", "vh", "verilog"];
+export const SPEC_EXTENSIONS = ["g", "astg", "sg"];
 
 const NETLIST_READERS = new Map<string, NetlistReader>([
   ...VERILOG.map((extension) => [extension, readVerilog] as const),
@@ -17,9 +18,10 @@ const NETLIST_READERS = new Map<string, NetlistReader>([
 ]);
 
 /** Formats that go with a netlist, and the flag for each. */
-const COMPANIONS = new Map(
-  Object.entries({ lib: "--lib", genlib: "--lib", liberty: "--lib", sdf: "--sdf", vcd: "--stimulus" }),
-);
+const COMPANIONS = new Map([
+  ...Object.entries({ lib: "--lib", genlib: "--lib", liberty: "--lib", sdf: "--sdf", vcd: "--stimulus" }),
+  ...SPEC_EXTENSIONS.map((extension) => [extension, "--spec"] as const),
+]);
 
 export function extensionOf(path: string): string {
   return /\.([^./\\]+)$/.exec(path)?.[1].toLowerCase() ?? "";
