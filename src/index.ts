@@ -19,5 +19,7 @@ export { type InstanceStats, statsOf } from "./netlist/stats.js";
 export { type Conversion, type ConvertOptions, convert } from "./project/convert.js";
 export { type LoadOptions, load } from "./project/load.js";
 export { type SimulateOptions, type Simulation, type Snapshot, simulate, type VcdStream } from "./simulation.js";
+export type { Counterexample, Verification } from "./states/verification.js";
 export type { Signal, SignalLevel } from "./trace/signal.js";
 export type { VcdOptions } from "./trace/vcd.js";
+export { type CircuitVerification, type IsochronicFork, type VerifyOptions, verify } from "./verify/verify.js";

@@ -1,10 +1,15 @@
 import type { CellHost, CellModel } from "./cell.js";
-import { isClean, pinLevel } from "./level.js";
+import { and, isClean, type Level, not, pinLevel } from "./level.js";
 import { coinFlip, isInWindow, type Metastability, resolveRace } from "./metastability.js";
 
 /** Pins: two requests. Outputs: their grants. */
 export interface MutexSpec extends Metastability {
   readonly type: "mutex";
+}
+
+/** The mutex without its times: the level that a grant heads for. Of two that may rise, the first stops the other. */
+export function grantLevel(request: Level, rivalGrant: Level): Level {
+  return and(request, not(rivalGrant));
 }
 
 const PHASE = 0;

@@ -47,6 +47,11 @@ export interface SamplerRules<Spec> {
   held(pins: number, stored: Level): Level;
 }
 
+/** A level after `set` and `reset` have had their say. */
+export function withControls(level: Level, pins: number, resetTo: Level): Level {
+  return overridden(level, pinLevel(pins, SET_PIN), pinLevel(pins, RESET_PIN), resetTo);
+}
+
 const RESET_TO_SHIFT = 12;
 const KEEPS_STATE = 16;
 
@@ -54,8 +59,7 @@ const KEEPS_STATE = 16;
 function tabulate({ sampled, held }: Omit<SamplerRules<unknown>, "samplesAt">): Uint8Array {
   return new Uint8Array(2 << RESET_TO_SHIFT).map((_, index) => {
     const [resetTo, pins, stored] = [index >> RESET_TO_SHIFT, (index & ~(1 << RESET_TO_SHIFT)) >> 2, index & 3];
-    const controlled = (level: Level): Level =>
-      overridden(level, pinLevel(pins, SET_PIN), pinLevel(pins, RESET_PIN), resetTo);
+    const controlled = (level: Level): Level => withControls(level, pins, resetTo);
     const keepsState = controlled(held(pins, 0)) === 0 && controlled(held(pins, 1)) === 1;
     return controlled(sampled(pins, stored)) | (controlled(held(pins, stored)) << 2) | (keepsState ? KEEPS_STATE : 0);
   });

@@ -19,6 +19,7 @@ import { mtbf, NOT_FOR_MTBF } from "./mtbf.js";
 import { sim } from "./sim.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
 import { test } from "./test.js";
+import { addVerifyFlags, type VerifyFlags } from "./verify/flags.js";
 import { addWindowsCommand, windows } from "./windows.js";
 
 function buildProgram(log: DiagnosticLog): Command {
@@ -92,6 +93,12 @@ function buildProgram(log: DiagnosticLog): Command {
   addWindowsCommand(program).action(action(windows));
 
   // These are loaded when they are used, so that the other commands start sooner.
+  addVerifyFlags(program.command("verify"))
+    .description("explore every order of events, for any gate delays")
+    .argument("<file>")
+    .action(
+      action(async (file: string, flags: VerifyFlags) => (await import("./verify/verify.js")).verify(file, flags, log)),
+    );
   addCampaignFlags(program.command("campaign"))
     .description("inject many faults, and class each run against the fault-free one")
     .argument("<file>")

@@ -21,6 +21,8 @@ export interface LoadOptions {
   readonly sdf?: readonly string[];
   /** In femtoseconds: the delay of foreign gates that have none. */
   readonly gateDelay?: number;
+  /** @internal Stands in for `gateDelay`, and draws no warning where it has no effect. */
+  readonly fallbackGateDelay?: number;
   /** A VCD file that drives the inputs of the top module. */
   readonly stimulus?: string;
 }
@@ -77,7 +79,14 @@ class Loader {
   private contextOf(source: SourceFile): ReadContext {
     const { sources, problems, cells } = this;
     const include = (path: string): SourceFile => this.open(beside(path, source.path));
-    return { source, sources, problems, cells, gateDelay: this.options.gateDelay, include };
+    return {
+      source,
+      sources,
+      problems,
+      cells,
+      gateDelay: this.options.gateDelay ?? this.options.fallbackGateDelay,
+      include,
+    };
   }
 
   private addLibrary(path: string): void {

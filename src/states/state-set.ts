@@ -7,9 +7,6 @@ const OVERHEAD_BYTES = 40;
 const MEMORY_BYTES = 3.5e9;
 const USUAL_MOST_STATES = 50_000_000;
 
-/** The table of more would not fit one typed array. */
-export const MOST_STATES = 700_000_000;
-
 /** How many states of this many words to store if nobody says: fewer of large ones, so that they fit 4 GB. */
 export function defaultMostStates(words: number): number {
   return Math.min(USUAL_MOST_STATES, Math.floor(MEMORY_BYTES / (4 * words + OVERHEAD_BYTES)));
@@ -43,11 +40,8 @@ export class StateSet {
   add(state: Int32Array, parent: number): number {
     const { slots, words } = this;
     const hash = hashOf(state);
-    const mask = slots.length - 2;
-    let slot = (hash << 1) & mask;
-    for (; slots[slot + 1] !== 0; slot = (slot + 2) & mask) {
-      if (slots[slot] === hash && this.equals(slots[slot + 1] - 1, state)) return slots[slot + 1] - 1;
-    }
+    const slot = this.slotOf(state, hash);
+    if (slots[slot + 1] !== 0) return slots[slot + 1] - 1;
     const number = this.size;
     if ((number & CHUNK_MASK) === 0) this.chunks.push(new Int32Array((words + 1) << CHUNK_BITS));
     const chunk = this.chunks[number >> CHUNK_BITS];
@@ -58,6 +52,10 @@ export class StateSet {
     slots[slot + 1] = ++this.size;
     if (this.size > this.growAt) this.grow();
     return number;
+  }
+
+  has(state: Int32Array): boolean {
+    return this.slots[this.slotOf(state, hashOf(state)) + 1] !== 0;
   }
 
   read(number: number, into: Int32Array): void {
@@ -78,6 +76,16 @@ export class StateSet {
     const path: number[] = [];
     for (let at = number; at >= 0; at = this.chunks[at >> CHUNK_BITS][this.startOf(at) + this.words]) path.push(at);
     return path.reverse();
+  }
+
+  /** The slot that holds the state, or else the free one where it belongs. */
+  private slotOf(state: Int32Array, hash: number): number {
+    const { slots } = this;
+    const mask = slots.length - 2;
+    let slot = (hash << 1) & mask;
+    while (slots[slot + 1] !== 0 && (slots[slot] !== hash || !this.equals(slots[slot + 1] - 1, state)))
+      slot = (slot + 2) & mask;
+    return slot;
   }
 
   private startOf(number: number): number {

@@ -1,5 +1,9 @@
 import type { Location } from "../diagnostics/source.js";
 
+/** The table of more states would not fit one typed array. */
+export const MOST_STATES = 700_000_000;
+export const MOST_UPSETS = 8;
+
 export interface TraceStep {
   /** Such as `a+`, `b-` or `seu(q)`. */
   readonly event: string;

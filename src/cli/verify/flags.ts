@@ -1,0 +1,31 @@
+import type { Command } from "commander";
+import { MOST_STATES, MOST_UPSETS } from "../../states/verification.js";
+import { addElaborationFlags, collect, countUpTo, type ElaborationFlags, outputPath } from "../flags.js";
+
+export interface VerifyFlags extends ElaborationFlags {
+  readonly test?: string;
+  readonly top?: string;
+  readonly forks?: boolean;
+  readonly upsets?: number;
+  readonly slow?: readonly string[];
+  readonly allow?: readonly string[];
+  readonly maxStates?: number;
+  readonly vcd?: string;
+  readonly replay?: string;
+}
+
+export function addVerifyFlags(command: Command): Command {
+  command
+    .option("--test <name>", "the test to verify (default: each of the file's tests)")
+    .option("--top <name>", "a module to verify instead")
+    .option("--forks", "let the branches of forks differ, and list those that may not")
+    .option("--upsets <n>", "add this many state flips, anywhere and at any moment", countUpTo(MOST_UPSETS))
+    .option("--slow <glob>", "let these gates without a delay take any time too (repeatable)", collect)
+    .option("--allow <glob>", "let these nets have hazards (repeatable)", collect)
+    .option("--max-states <n>", "give up beyond this many states (default: 50 million)", countUpTo(MOST_STATES))
+    .option("--vcd <file>", "write the trace of the first failure as waveforms", outputPath)
+    .option("--replay <file>", "write a .anet test that fails in the same way", outputPath);
+  addElaborationFlags(command);
+  for (const option of command.options) option.hideHelp(option.long === "--stimulus");
+  return command;
+}

@@ -1,0 +1,105 @@
+import { formatPlace } from "../../diagnostics/diagnostic.js";
+import { groupDigits, listWords, plural } from "../../diagnostics/wording.js";
+import type { CircuitVerification, Counterexample, Location, Verification } from "../../index.js";
+import { indent } from "../summary.js";
+import { paint, printable, quoteSource } from "../terminal.js";
+
+/** Of a circuit, or of a specification alone. */
+export type Verified = Verification & Partial<CircuitVerification> & { readonly name: string };
+
+const LABELS = { pass: paint.green("PASS"), fail: paint.red("FAIL"), unknown: paint.yellow("STOP") };
+
+function traceLines({ trace }: Counterexample): string[] {
+  const width = trace.reduce((most, { event }) => Math.max(most, event.length), 0);
+  return trace.map(({ event, location }, at) => {
+    const step = String(at + 1).padStart(String(trace.length).length);
+    return `${step}  ${printable(event.padEnd(width))}  ${paint.dim(printable(location ? formatPlace(location) : ""))}`;
+  });
+}
+
+function failureLines(failure: Counterexample): string[] {
+  const { check, message, location, notes, trace } = failure;
+  const when = check === "fails" ? "" : trace.length === 0 ? " at the start" : ` after ${plural(trace.length, "step")}`;
+  return [
+    `${paint.red(printable(check))}${when}: ${printable(message)}`,
+    ...indent([
+      ...(location ? [printable(formatPlace(location)), ...quoteSource(location)] : []),
+      ...notes.map((note) => printable(`${note.message}${note.location ? `  ${formatPlace(note.location)}` : ""}`)),
+      ...traceLines(failure),
+    ]),
+  ];
+}
+
+function forkLines({ count, isochronic }: NonNullable<Verified["forks"]>): string[] {
+  const width = isochronic.reduce((most, { net }) => Math.max(most, net.length), 0);
+  return [
+    `${isochronic.length === 0 ? "none" : groupDigits(isochronic.length)} of ${plural(count, "fork")} must be isochronic${isochronic.length > 0 ? ":" : ""}`,
+    ...indent(
+      isochronic.map(({ net, failure }) => printable(`${net.padEnd(width)}  ${failure.check}: ${failure.message}`)),
+    ),
+  ];
+}
+
+export function reportLines({
+  name,
+  status,
+  states,
+  arcs,
+  complete,
+  checks,
+  failures,
+  hazards = [],
+  forks,
+}: Verified): string[] {
+  const held = checks.filter((check) => !failures.some((failure) => failure.check === check));
+  const extent = `${plural(states, "state")}, ${plural(arcs, "arc")}`;
+  const isExpected = status === "pass" && failures.length > 0;
+  const expectation = isExpected ? ` (fails ${listWords(failures.map(({ check }) => check))}, as expected)` : "";
+  return [
+    `${LABELS[status]} ${printable(name + expectation)}`,
+    ...indent([
+      complete ? extent : `${extent}, and more that were not explored`,
+      ...(status === "unknown" ? ["nothing was proved; --max-states raises the limit"] : []),
+      ...(complete && held.length > 0 ? [printable(`checked in every state: ${held.join(", ")}`)] : []),
+      ...(forks ? forkLines(forks) : []),
+      ...(isExpected ? [] : failures.flatMap(failureLines)),
+      ...(hazards.length > 1 && !isExpected ? [printable(`hazards on ${listWords(hazards)}`)] : []),
+    ]),
+  ];
+}
+
+function sourceOf(location: Location | undefined): string | undefined {
+  return location && formatPlace(location);
+}
+
+function failureJson({ check, message, location, notes, trace }: Counterexample): object {
+  return {
+    ...{ check, message, source: sourceOf(location) },
+    notes:
+      notes.length > 0 ? notes.map((note) => ({ message: note.message, source: sourceOf(note.location) })) : undefined,
+    trace: trace.map(({ event }) => event),
+  };
+}
+
+export function reportJson({
+  name,
+  status,
+  states,
+  arcs,
+  complete,
+  checks,
+  failures,
+  hazards,
+  forks,
+}: Verified): object {
+  return {
+    ...{ name, status, states, arcs, complete, checks, failures: failures.map(failureJson), hazards },
+    forks: forks?.count,
+    isochronic: forks?.isochronic.map(({ net, readers, location, failure }) => ({
+      net,
+      readers,
+      source: sourceOf(location),
+      failure: failureJson(failure),
+    })),
+  };
+}

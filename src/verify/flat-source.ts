@@ -1,0 +1,63 @@
+import { pinLevel } from "../cells/level.js";
+import { printName } from "../dsl/printer.js";
+import { minimalCover, printCover } from "../formats/write/cover.js";
+import { UniqueNames } from "../formats/write/flat.js";
+import { FIGHT, type Model, type Node } from "./model.js";
+
+/** Writes a model as the gates of one `.anet` test. */
+export class FlatSource {
+  readonly names: readonly string[];
+
+  /** Every delayed node gets the delay that `delay` spells. */
+  constructor(
+    private readonly model: Model,
+    private readonly delay: string,
+  ) {
+    const unique = new UniqueNames();
+    const { output } = model.netlist.gates;
+    this.names = model.nodes.map(({ name }, node) => printName(unique.take(output[node] < 0 ? "part" : name)));
+  }
+
+  gates(): string[] {
+    const { nodes } = this.model;
+    const isCopyInCell = ({ net, stores, isBranch }: Node, node: number): boolean =>
+      node !== net && !stores && !isBranch;
+    return nodes.flatMap((each, node) => (isCopyInCell(each, node) ? [] : this.gate(each, this.names[node])));
+  }
+
+  private gate(node: Node, name: string): string[] {
+    const { timing, start, stores, holdsState } = node;
+    if (timing === "input") return [`wire ${name} init ${start};`];
+    if (timing === "never") return [`wire ${name} = ${start};`];
+    const after = timing === "delayed" ? ` after ${this.delay}` : "";
+    const init = timing === "logic" ? "" : ` init ${start}`;
+    if (stores) return [`wire ${name} = ${this.cell(node, stores)}${init};`];
+    if (!holdsState) return [`wire ${name} = ${this.guard(node, 1)}${after}${init};`];
+    return [
+      `wire ${name}${init};`,
+      `rule ${this.guard(node, 1)} -> ${name}+${after};`,
+      `rule ${this.guard(node, 0)} -> ${name}-${after};`,
+    ];
+  }
+
+  /** The condition under which a node heads for a level. */
+  private guard({ inputs, weights, outcomes, threshold }: Node, level: number): string {
+    const names = inputs.map((input) => this.names[input]);
+    if (threshold !== undefined)
+      return `${level === 1 ? "" : "!"}atleast(${threshold}, ${names.join(", ")}, weights = [${weights.map((each) => each / 2).join(", ")}])`;
+    const cover = minimalCover(inputs.length, (row) => {
+      const outcome = outcomes[weights.reduce((index, weight, pin) => index + weight * pinLevel(row, pin), 1 - level)];
+      return outcome === level || outcome === FIGHT;
+    });
+    return cover.length === 0 ? "0" : printCover(cover, (pin) => names[pin]) || "1";
+  }
+
+  private cell({ inputs }: Node, spec: NonNullable<Node["stores"]>): string {
+    const { nodes } = this.model;
+    const [data, control, set, reset, enable] = inputs.map(
+      (input) => this.names[nodes[input].timing === "afterwards" ? nodes[input].inputs[0] : input],
+    );
+    const edge = spec.type === "dff" ? `, enable = ${enable}, edge = "${spec.edge}"` : "";
+    return `${spec.type}(${data}, ${control}, set = ${set}, reset = ${reset}, to = ${spec.resetTo}${edge})`;
+  }
+}

@@ -1,0 +1,52 @@
+import { copyOf, type Model, type Node } from "./model.js";
+
+/** A net that reaches several gates, or a gate and the environment. */
+export interface Fork {
+  readonly net: number;
+  /** By the node that stands for a reading gate: those of its parts that read the net. */
+  readonly readers: ReadonlyMap<number, readonly number[]>;
+}
+
+export function forksOf({ nodes, netlist, logicOrder }: Model): Fork[] {
+  const readersOf = nodes.map((): number[] => []);
+  for (const [reader, { inputs }] of nodes.entries())
+    for (const input of new Set(inputs)) readersOf[input].push(reader);
+  const isOutput = (net: number): boolean =>
+    nodes[net].timing !== "input" && (netlist.spec?.nets.includes(net) ?? false);
+  const isInner = (node: number): boolean => nodes[node].timing === "logic" && netlist.gates.output[node] < 0;
+
+  // The parts of an expression or a cell count as its gate. Logic that only checks read is no part of the circuit.
+  const owners: (number | undefined)[] = nodes.map(({ net }) => net);
+  for (const node of logicOrder.toReversed()) {
+    const [only, ...others] = new Set(readersOf[node].flatMap((reader) => owners[reader] ?? []));
+    if (only === undefined && !isOutput(node)) owners[node] = undefined;
+    else if (isInner(node) && others.length === 0) owners[node] = only;
+  }
+
+  return [...netlist.gates.kind.keys()].flatMap((net) => {
+    const { timing, inputs, rival } = nodes[net];
+    if (isInner(net) || timing === "never" || (timing !== "input" && inputs.length === 0)) return [];
+    const readers = new Map<number, number[]>();
+    for (const reader of readersOf[net]) {
+      const owner = owners[reader];
+      if (owner !== undefined && owner !== net && owner !== rival)
+        readers.set(owner, [...(readers.get(owner) ?? []), reader]);
+    }
+    return readers.size + Number(isOutput(net)) > 1 ? [{ net, readers }] : [];
+  });
+}
+
+/** The model with a wire of any delay in each branch of these forks. The one from `a` to the gate of `y` is called `a@y`. */
+export function withBranches(model: Model, forks: readonly Fork[]): Model {
+  const nodes: Node[] = [...model.nodes];
+  for (const { net, readers } of forks) {
+    for (const [owner, parts] of readers) {
+      const { name, start, allowsHazard } = nodes[net];
+      const wire = { ...copyOf(net), name: `${name}@${nodes[owner].name}`, net, start, allowsHazard, isBranch: true };
+      const branch = nodes.push({ ...wire, timing: "delayed" }) - 1;
+      for (const part of parts)
+        nodes[part] = { ...nodes[part], inputs: nodes[part].inputs.map((input) => (input === net ? branch : input)) };
+    }
+  }
+  return { ...model, nodes };
+}

@@ -1,0 +1,153 @@
+import { lowestBit, RankSet } from "../kernel/rank-set.js";
+import { FIGHT, type Model, type Timing, UNDEFINED } from "./model.js";
+
+// What a node is doing, unless that is `UNDEFINED` or `FIGHT`.
+export const STABLE = 0;
+export const EXCITED = 1;
+
+/** Rounds for each node of the timing "instant", after which an instant counts as one that never settles. */
+const ROUNDS_PER_NODE = 100;
+
+/** The levels of a model's nodes. It moves between states by single flips, each of which updates only its readers. */
+export class Levels {
+  readonly of: Uint8Array;
+  /** The levels that make up the state, one bit each, and then `spareWords` for the caller. */
+  readonly packed: Int32Array;
+  /** The nodes that have flipped since `fire`, in order. */
+  readonly flips: number[] = [];
+  private readonly stateWords: number;
+  private readonly bitOf: Int32Array;
+  private readonly nodeAtBit: Int32Array;
+  /** What each node is doing is `activities[rows[node]]`. */
+  private readonly activities: Uint8Array;
+  private readonly rows: Int32Array;
+  /** Pairs of a reader and the weight of its input. */
+  private readonly edges: Int32Array;
+  private readonly firstEdge: Int32Array;
+  private readonly rank: Int32Array;
+  private readonly logicOrder: Int32Array;
+  private readonly waiting: RankSet;
+  private readonly instant: readonly number[];
+  private readonly afterwards: readonly number[];
+  /** Whether any flip can bring on others. */
+  private readonly hasFollowers: boolean;
+
+  constructor({ nodes, logicOrder }: Model, spareWords: number) {
+    const timed = (...timings: Timing[]): number[] =>
+      [...nodes.keys()].filter((node) => timings.includes(nodes[node].timing));
+    this.of = new Uint8Array(nodes.length);
+    this.nodeAtBit = Int32Array.from(timed("delayed", "input", "instant", "afterwards"));
+    this.bitOf = new Int32Array(nodes.length).fill(-1);
+    for (const [bit, node] of this.nodeAtBit.entries()) this.bitOf[node] = bit;
+    this.stateWords = (this.nodeAtBit.length + 31) >> 5;
+    this.packed = new Int32Array(this.stateWords + spareWords);
+
+    const offsets = new Map<Uint8Array, number>();
+    const activities: number[] = [];
+    for (const { outcomes } of nodes) {
+      if (offsets.has(outcomes)) continue;
+      offsets.set(outcomes, activities.length);
+      for (const [index, outcome] of outcomes.entries())
+        activities.push(outcome === UNDEFINED || outcome === FIGHT ? outcome : outcome ^ (index & 1));
+    }
+    this.activities = Uint8Array.from(activities);
+    this.rows = Int32Array.from(nodes, ({ outcomes }) => offsets.get(outcomes) as number);
+
+    const edges = nodes.map((): number[] => []);
+    for (const [reader, { inputs, weights }] of nodes.entries())
+      for (const [pin, input] of inputs.entries()) edges[input].push(reader, weights[pin]);
+    this.edges = Int32Array.from(edges.flat());
+    this.firstEdge = new Int32Array(nodes.length + 1);
+    for (const [node, own] of edges.entries()) this.firstEdge[node + 1] = this.firstEdge[node] + own.length;
+
+    this.logicOrder = Int32Array.from(logicOrder);
+    this.rank = new Int32Array(nodes.length).fill(-1);
+    for (const [rank, node] of logicOrder.entries()) this.rank[node] = rank;
+    this.waiting = new RankSet(logicOrder.length);
+    this.instant = timed("instant");
+    this.afterwards = timed("afterwards");
+    this.hasFollowers = logicOrder.some((node) => nodes[node].inputs.length > 0) || this.instant.length > 0;
+    for (const [node, { start }] of nodes.entries()) if (start === 1) this.toggle(node);
+  }
+
+  activity(node: number): number {
+    return this.activities[this.rows[node]];
+  }
+
+  /** Lets the first instant pass. Returns whether it has settled. */
+  start(): boolean {
+    for (const rank of this.logicOrder.keys()) this.waiting.add(rank);
+    return this.settle();
+  }
+
+  /** Flips a node, with all that follows it in no time. Returns whether that has settled. */
+  fire(node: number): boolean {
+    this.flips.length = 0;
+    this.flip(node);
+    return !this.hasFollowers || this.settle();
+  }
+
+  /** Takes the last `fire` back. */
+  undo(): void {
+    const { flips } = this;
+    for (let at = 0; at < flips.length; at++) this.toggle(flips[at]);
+  }
+
+  /** Goes to a state that `packed` has held. Neighbours in a search differ in few bits, so this is quick. */
+  load(state: Int32Array): void {
+    const { packed, nodeAtBit } = this;
+    this.flips.length = 0;
+    for (let word = 0; word < this.stateWords; word++) {
+      for (let differing = packed[word] ^ state[word]; differing !== 0; differing &= differing - 1)
+        this.flip(nodeAtBit[(word << 5) | lowestBit(differing)]);
+    }
+    this.settleLogic();
+  }
+
+  private toggle(node: number): void {
+    const { rows, edges, firstEdge } = this;
+    const bit = this.bitOf[node];
+    this.of[node] ^= 1;
+    const sign = 2 * this.of[node] - 1;
+    rows[node] += sign;
+    if (bit >= 0) this.packed[bit >> 5] ^= 1 << bit;
+    for (let at = firstEdge[node], end = firstEdge[node + 1]; at < end; at += 2)
+      rows[edges[at]] += sign * edges[at + 1];
+  }
+
+  private flip(node: number): void {
+    const { edges, firstEdge, rank } = this;
+    this.toggle(node);
+    this.flips.push(node);
+    if (!this.hasFollowers) return;
+    for (let at = firstEdge[node], end = firstEdge[node + 1]; at < end; at += 2)
+      if (rank[edges[at]] >= 0) this.waiting.add(rank[edges[at]]);
+  }
+
+  private settleLogic(): void {
+    const { waiting, logicOrder } = this;
+    while (waiting.size > 0) {
+      const node = logicOrder[waiting.takeLeast()];
+      if (this.activity(node) === EXCITED) this.flip(node);
+    }
+  }
+
+  /** Flips those of the nodes that are excited, all together. Returns whether there were any. */
+  private update(nodes: readonly number[]): boolean {
+    const excited = nodes.filter((node) => this.activity(node) === EXCITED);
+    for (const node of excited) this.flip(node);
+    return excited.length > 0;
+  }
+
+  private settle(): boolean {
+    const { instant } = this;
+    this.settleLogic();
+    if (instant.length === 0) return true;
+    for (let rounds = 0; this.update(instant); rounds++) {
+      this.settleLogic();
+      if (rounds > ROUNDS_PER_NODE * instant.length) return false;
+    }
+    this.update(this.afterwards);
+    return true;
+  }
+}

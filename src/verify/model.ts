@@ -1,0 +1,63 @@
+import type { DffSpec } from "../cells/dff.js";
+import type { LatchSpec } from "../cells/latch.js";
+import type { Netlist } from "../netlist/netlist.js";
+
+/** When a node takes the level that its function gives. */
+export type Timing =
+  /** After any time. */
+  | "delayed"
+  /** At once, after all logic that it reads. Its level follows from the state. */
+  | "logic"
+  /** In the same instant, once logic has settled, together with all others of this kind. */
+  | "instant"
+  /** When the instant is over. A flip-flop samples such a copy. */
+  | "afterwards"
+  /** When the specification lets it. */
+  | "input"
+  | "never";
+
+// Beside 0 and 1, a function can have these outcomes.
+export const UNDEFINED = 2;
+export const FIGHT = 3;
+
+/** One bit of a circuit without times. */
+export interface Node {
+  readonly name: string;
+  /** The net that it is, or that it helps to drive. */
+  readonly net: number;
+  readonly timing: Timing;
+  readonly start: number;
+  readonly inputs: readonly number[];
+  /** Even numbers. The node's own level plus the weights of its high inputs is its index into `outcomes`. */
+  readonly weights: readonly number[];
+  readonly outcomes: Uint8Array;
+  /** Set if the outcome is 1 from this summed weight on, counted in twos. */
+  readonly threshold?: number;
+  /** Whether an upset can flip it. */
+  readonly holdsState?: boolean;
+  readonly allowsHazard?: boolean;
+  /** The other grant of a mutex, which may take the turn from this one. */
+  readonly rival?: number;
+  /** Set on the state of a latch or a flip-flop, whose first inputs are that cell's pins or copies of them. */
+  readonly stores?: LatchSpec | DffSpec;
+  /** Whether it is one branch of the fork of its net. */
+  readonly isBranch?: boolean;
+}
+
+/** A netlist on two levels and without times. The first nodes are its nets, under the same numbers. */
+export interface Model {
+  readonly netlist: Netlist;
+  readonly nodes: readonly Node[];
+  /** The nodes with the timing "logic", each after those that it reads. */
+  readonly logicOrder: readonly number[];
+}
+
+const COPY = Uint8Array.of(0, 0, 1, 1);
+
+export function copyOf(input: number): Pick<Node, "inputs" | "weights" | "outcomes"> {
+  return { inputs: [input], weights: [2], outcomes: COPY };
+}
+
+export function edgeName({ name }: Node, level: number): string {
+  return name + (level === 1 ? "+" : "-");
+}

@@ -1,0 +1,90 @@
+import { isClean, LEVEL_NAMES } from "../cells/level.js";
+import { Problem, ProblemList } from "../diagnostics/diagnostic.js";
+import { listWords } from "../diagnostics/wording.js";
+import { netName } from "../netlist/names.js";
+import { cellOf, GateKind, gateSpan, hasDelay, isCombinational, type Netlist } from "../netlist/netlist.js";
+import { type Code, codesOf, type Process, walkCode } from "../netlist/program.js";
+
+const ENVIRONMENT = "describe the environment with gates, or in a file for --spec, and state checks with `always`";
+
+/** What a condition may not read, since the levels of the nets do not tell it. */
+const BEYOND_LEVELS: Partial<Record<Code["op"], string>> = {
+  now: "`now`",
+  last: "`last`",
+  count: "`count`",
+  events: "`events`",
+  random: "`random`",
+  uniform: "`uniform`",
+  variable: "a variable",
+  pop: "a variable",
+};
+
+function processProblem({ program }: Netlist, { kind, instructions, span }: Process): Problem | undefined {
+  const refuse = (what: string, hint: string): Problem =>
+    new Problem("unsupported", `verify cannot explore ${what}`, span, hint);
+  if (kind === "setup")
+    return refuse("a fault", "--upsets 1 tries every upset at every moment; for others, use `anet campaign`");
+  if (kind === "run") {
+    const onlyLasts = instructions.every(({ op }) => op === "sleep");
+    return onlyLasts ? undefined : refuse("a `run` that does more than let time pass", ENVIRONMENT);
+  }
+  if (kind !== "always") return refuse(kind === "on" ? "an `on` block" : "a process", ENVIRONMENT);
+  let beyond: string | undefined;
+  for (const root of instructions.flatMap(codesOf)) {
+    walkCode(root, program.functions, ({ op }) => {
+      beyond ??= BEYOND_LEVELS[op];
+    });
+  }
+  return beyond === undefined
+    ? undefined
+    : refuse(`a condition that reads ${beyond}`, "it may read the levels of nets; keep any history in a gate");
+}
+
+function gateProblem(netlist: Netlist, net: number): Problem | undefined {
+  const { gates, start } = netlist;
+  const kind = gates.kind[net];
+  const type = cellOf(netlist, net)?.spec.type;
+  const span = kind === GateKind.Input ? netlist.span : gateSpan(gates, net);
+  if (type === "clock" || type === "noise") {
+    const hint =
+      "a gate such as `wire tick = !tick after 1ns init 0;` toggles at any time; for real times, use `anet sim`";
+    return new Problem("unsupported", `verify cannot explore \`${type}\`, since it knows no time`, span, hint);
+  }
+  const followsInputs = isCombinational(kind) && !hasDelay(netlist, net) && gates.output[net] < 0;
+  if (isClean(start[net]) || kind === GateKind.Open || kind === GateKind.Process || followsInputs) return undefined;
+  const message = `\`${netName(netlist, net)}\` starts at ${LEVEL_NAMES[start[net]]}, and verify needs 0 or 1`;
+  return new Problem("unsupported", message, span, "give an `init` to each loop and each net that holds state");
+}
+
+function openInputs(netlist: Netlist): string[] {
+  const { gates, signals } = netlist;
+  const read = new Set(Array.from(gates.pins, (signal) => signals.net[signal]));
+  return [...read].filter((net) => gates.kind[net] === GateKind.Input).map((net) => `\`${netName(netlist, net)}\``);
+}
+
+/** Throws an `AnetError` for everything in the netlist that has no meaning without times. */
+export function requireExplorable(netlist: Netlist): void {
+  const { gates, program, settings, span, spec, stimulus } = netlist;
+  const problems = new ProblemList(netlist.sources);
+  const inputs = spec ? [] : openInputs(netlist);
+  const found = [
+    ...program.processes.map((process) => processProblem(netlist, process)),
+    ...Array.from(gates.kind, (_, net) => gateProblem(netlist, net)),
+    stimulus && new Problem("unsupported", "verify cannot explore a stimulus", span, ENVIRONMENT),
+    (settings.init ?? "declared") !== "declared" &&
+      new Problem(
+        "unsupported",
+        `verify starts from the declared levels, not from \`init = "${settings.init}"\``,
+        span,
+      ),
+    inputs.length > 0 &&
+      new Problem(
+        "usage",
+        `nothing drives ${listWords(inputs, "and", 6)}`,
+        span,
+        "give the environment with --spec, or close the circuit in a test",
+      ),
+  ];
+  for (const problem of found) if (problem) problems.add(problem);
+  problems.throwIfFailed();
+}

@@ -1,0 +1,118 @@
+import { EXCITED, Levels, STABLE } from "./levels.js";
+import { type Model, UNDEFINED } from "./model.js";
+
+/** A node that switches by itself or as an input, or the complement of one that an upset flips. */
+export type Move = number;
+
+export type Outcome = "settled" | "oscillation" | "conformance";
+
+/** The moves of a circuit with its environment. It stands in one state, and can try each move from there. */
+export class Stepper {
+  readonly levels: Levels;
+  /** The first `moveCount` are open. The excited gates come first, then the inputs, then the upsets. */
+  readonly moves: Int32Array;
+  excitedCount = 0;
+  /** How many of the moves are no upsets. */
+  regularCount = 0;
+  moveCount = 0;
+  /** A node that is `UNDEFINED` or in a `FIGHT`, or -1. */
+  troubled = -1;
+  /** After a move that did not conform: the node whose change the specification does not allow, and the state there. */
+  stray = -1;
+  straySpecState = 0;
+  specState = 0;
+  upsetsTaken = 0;
+  private readonly delayed: Int32Array;
+  /** The nodes without delay that can be in trouble. */
+  private readonly risky: Int32Array;
+  private readonly holders: Int32Array;
+  private readonly inputs: Int32Array;
+  /** By node: its signal in the specification, or -1. */
+  private readonly signalOf: Int32Array;
+  private readonly signalCount: number;
+  private readonly next?: Int32Array;
+  /** The word of a state that holds `specState` and `upsetsTaken`, or -1. */
+  private readonly contextWord: number;
+
+  constructor(
+    readonly model: Model,
+    private readonly upsets: number,
+  ) {
+    const { nodes, netlist } = model;
+    const { spec } = netlist;
+    const where = (holds: (node: Model["nodes"][number]) => unknown): Int32Array =>
+      Int32Array.from(nodes.keys()).filter((node) => holds(nodes[node]));
+    const hasContext = spec !== undefined || upsets > 0;
+    this.levels = new Levels(model, Number(hasContext));
+    this.contextWord = hasContext ? this.levels.packed.length - 1 : -1;
+    this.delayed = where(({ timing }) => timing === "delayed");
+    this.risky = where(({ timing, outcomes }) => timing !== "delayed" && outcomes.some((each) => each >= UNDEFINED));
+    this.holders = where(({ holdsState }) => holdsState);
+    this.inputs = where(({ timing }) => timing === "input");
+    this.moves = new Int32Array(2 * nodes.length);
+    this.signalOf = new Int32Array(nodes.length).fill(-1);
+    for (const [signal, net] of spec?.nets.entries() ?? []) this.signalOf[net] = signal;
+    this.signalCount = spec?.nets.length ?? 0;
+    this.next = spec?.automaton.next;
+  }
+
+  /** Lets the first instant pass. */
+  start(): Outcome {
+    return this.levels.start() ? this.conclude(0) : "oscillation";
+  }
+
+  /** Goes to a state, and lists its moves. */
+  enter(state: Int32Array): void {
+    const { levels, moves, delayed, risky, inputs, holders } = this;
+    levels.load(state);
+    if (this.contextWord >= 0) {
+      this.specState = Math.floor(state[this.contextWord] / (this.upsets + 1));
+      this.upsetsTaken = state[this.contextWord] % (this.upsets + 1);
+    }
+    let count = 0;
+    this.troubled = -1;
+    for (let at = 0; at < delayed.length; at++) {
+      const activity = levels.activity(delayed[at]);
+      if (activity === EXCITED) moves[count++] = delayed[at];
+      else if (activity !== STABLE) this.troubled = delayed[at];
+    }
+    for (let at = 0; at < risky.length; at++) if (levels.activity(risky[at]) >= UNDEFINED) this.troubled = risky[at];
+    this.excitedCount = count;
+    for (let at = 0; at < inputs.length; at++)
+      if (this.specAfter(this.specState, inputs[at]) >= 0) moves[count++] = inputs[at];
+    this.regularCount = count;
+    if (this.upsetsTaken < this.upsets) for (let at = 0; at < holders.length; at++) moves[count++] = ~holders[at];
+    this.moveCount = count;
+  }
+
+  /** Makes a move. If it has settled, `levels.packed` is the next state, until `levels.undo`. */
+  take(move: Move): Outcome {
+    if (!this.levels.fire(move < 0 ? ~move : move)) return "oscillation";
+    return this.contextWord < 0 ? "settled" : this.conclude(Number(move < 0));
+  }
+
+  /** The state of the specification after a node's change, or -1 if it does not allow that. */
+  specAfter(specState: number, node: number): number {
+    return (this.next as Int32Array)[specState * this.signalCount + this.signalOf[node]];
+  }
+
+  /** Has the specification follow the changes of one instant, in any order that it allows. */
+  private conclude(newUpsets: number): Outcome {
+    const { levels, signalOf } = this;
+    let { specState } = this;
+    if (this.next) {
+      const changes = levels.flips.filter((node) => signalOf[node] >= 0);
+      while (changes.length > 0) {
+        const at = changes.findIndex((node) => this.specAfter(specState, node) >= 0);
+        if (at < 0) {
+          [this.stray, this.straySpecState] = [changes[0], specState];
+          return "conformance";
+        }
+        specState = this.specAfter(specState, changes.splice(at, 1)[0]);
+      }
+    }
+    if (this.contextWord >= 0)
+      levels.packed[this.contextWord] = specState * (this.upsets + 1) + this.upsetsTaken + newUpsets;
+    return "settled";
+  }
+}

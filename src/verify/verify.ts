@@ -1,0 +1,186 @@
+import { AnetError, Problem, plainError } from "../diagnostics/diagnostic.js";
+import { type Location, locate } from "../diagnostics/source.js";
+import { listWords } from "../diagnostics/wording.js";
+import { requireCount } from "../kernel/options.js";
+import { GateKind, gateSpan, type Netlist } from "../netlist/netlist.js";
+import {
+  type Counterexample,
+  type ExplorationOptions,
+  MOST_STATES,
+  MOST_UPSETS,
+  type Verification,
+} from "../states/verification.js";
+import type { ByteSink } from "../trace/vcd.js";
+import { type Condition, conditionsOf } from "./conditions.js";
+import { beyondModel, counterexampleOf } from "./explain.js";
+import { type Fork, forksOf, withBranches } from "./forks.js";
+import type { Model } from "./model.js";
+import { type ModelOptions, modelOf } from "./model-builder.js";
+import { requireExplorable } from "./refusals.js";
+import { replayOf } from "./replay.js";
+import { Search } from "./search.js";
+import { writeTraceVcd } from "./trace-vcd.js";
+import { type Walk, walkTo } from "./walk.js";
+
+export interface VerifyOptions extends ExplorationOptions, ModelOptions {
+  /** Lets the branches of each fork differ in delay. */
+  readonly forks?: boolean;
+  /** How many state flips may happen on the way. */
+  readonly upsets?: number;
+}
+
+/** A fork whose branches may not differ. */
+export interface IsochronicFork {
+  readonly net: string;
+  readonly readers: readonly string[];
+  readonly location: Location;
+  readonly failure: Counterexample;
+}
+
+export interface CircuitVerification extends Verification {
+  /** Every net on which a hazard was found. */
+  readonly hazards: readonly string[];
+  /** Only with `forks`, and if the circuit is sound with all of them isochronic. */
+  readonly forks?: { readonly count: number; readonly isochronic: readonly IsochronicFork[] };
+  /** The trace of the first failure, if there is one: as waveforms, and as a `.anet` test that fails alike. */
+  readonly witness?: { writeVcd(sink: ByteSink): void; replay(): string };
+}
+
+class Verifier {
+  private readonly model: Model;
+  private readonly conditions: readonly Condition[];
+  private readonly hazards = new Set<string>();
+  private states = 0;
+  private arcs = 0;
+  private complete = true;
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly options: VerifyOptions,
+  ) {
+    this.model = modelOf(netlist, options);
+    this.conditions = conditionsOf(netlist);
+    if (options.upsets && !this.model.nodes.some(({ holdsState }) => holdsState))
+      throw new Problem("usage", "no gate holds a state that an upset could flip", netlist.span);
+  }
+
+  /** The walks to all failures, the shortest first. */
+  private explore(model: Model, isImpatient = false): Walk[] {
+    const { maxStates, progress, upsets = 0 } = this.options;
+    const earlier = this.states;
+    const search = new Search(model, {
+      ...{
+        maxStates,
+        upsets,
+        isImpatient,
+        conditions: this.conditions,
+        sought: isImpatient ? [] : this.netlist.expectedFailures,
+      },
+      progress: progress && ((states, waiting) => progress(earlier + states, waiting)),
+    });
+    const walks = [...search.findings.values()].map((finding) => walkTo(search, finding));
+    this.states += search.states.size;
+    this.arcs += search.arcs;
+    this.complete &&= search.isComplete || (isImpatient && walks.length > 0);
+    if (!isImpatient) for (const node of search.hazards) this.hazards.add(model.nodes[node].name);
+    const problems = walks.map(beyondModel);
+    // What went wrong first is worth more than the news that its consequences cannot be followed.
+    const failures = walks.filter((_, at) => !problems[at]);
+    if (failures.length === 0 && problems.length > 0) throw problems[0];
+    this.complete &&= failures.length === walks.length;
+    return failures.sort((a, b) => a.moments.length - b.moments.length);
+  }
+
+  /** Tries each fork alone, and then all that may differ together, since two can do harm that neither does alone. */
+  private findIsochronic(forks: readonly Fork[]): Map<Fork, Walk> {
+    const isochronic = new Map<Fork, Walk>();
+    const failureWith = (some: readonly Fork[]): Walk | undefined =>
+      this.explore(withBranches(this.model, some), true)[0];
+    const sift = (candidates: readonly Fork[], accumulates: boolean): Fork[] => {
+      const free: Fork[] = [];
+      for (const fork of candidates) {
+        const walk = failureWith(accumulates ? [...free, fork] : [fork]);
+        if (walk) isochronic.set(fork, walk);
+        else free.push(fork);
+      }
+      return free;
+    };
+    const free = sift(forks, false);
+    if (free.length > 1 && failureWith(free)) sift(free, true);
+    return isochronic;
+  }
+
+  private describe({ net, readers }: Fork, walk: Walk): IsochronicFork {
+    const { nodes } = this.model;
+    const { gates, sources, span } = this.netlist;
+    return {
+      net: nodes[net].name,
+      readers: Array.from(readers.keys(), (reader) => nodes[reader].name),
+      location: locate(sources, gates.kind[net] === GateKind.Input ? span : gateSpan(gates, net)),
+      failure: counterexampleOf(walk),
+    };
+  }
+
+  run(): CircuitVerification {
+    const { netlist, options } = this;
+    let walks = this.explore(this.model);
+    let forks: CircuitVerification["forks"];
+    if (options.forks && walks.length === 0 && this.complete) {
+      const all = forksOf(this.model);
+      const isochronic = [...this.findIsochronic(all)].sort(([a], [b]) => a.net - b.net);
+      forks = { count: all.length, isochronic: isochronic.map(([fork, walk]) => this.describe(fork, walk)) };
+      const shortestFirst = isochronic.map(([, walk]) => walk).sort((a, b) => a.moments.length - b.moments.length);
+      walks = shortestFirst.filter(
+        (walk) => shortestFirst.find(({ finding }) => finding.check === walk.finding.check) === walk,
+      );
+    }
+    const [first] = walks;
+    const builtIn = ["hazard", "interference", "deadlock", ...(netlist.spec ? ["conformance"] : [])];
+    return {
+      ...verdictOf(netlist, walks.map(counterexampleOf), this.complete),
+      states: this.states,
+      arcs: this.arcs,
+      complete: this.complete,
+      checks: [...new Set([...builtIn, ...this.conditions.map(({ check }) => check)])],
+      hazards: [...this.hazards],
+      forks,
+      witness: first && { writeVcd: (sink) => writeTraceVcd(first, sink), replay: () => replayOf(first) },
+    };
+  }
+}
+
+/** As in a simulation, a test with a `fails` clause passes if all the checks that it names fail. */
+function verdictOf(
+  netlist: Netlist,
+  failures: readonly Counterexample[],
+  isComplete: boolean,
+): Pick<Verification, "status" | "failures"> {
+  const { expectedFailures, sources, span } = netlist;
+  if (expectedFailures.length === 0)
+    return { status: failures.length > 0 ? "fail" : isComplete ? "pass" : "unknown", failures };
+  const held = expectedFailures.filter((name) => !failures.some(({ check }) => check === name));
+  if (held.length === 0 || !isComplete) return { status: held.length === 0 ? "pass" : "unknown", failures };
+  const message = `${listWords(held.map((check) => `"${check}"`))} should fail, but cannot`;
+  return {
+    status: "fail",
+    failures: [...failures, { check: "fails", message, location: locate(sources, span), notes: [], trace: [] }],
+  };
+}
+
+/** Explores every state that a netlist can reach when each delayed gate may take any time. */
+export function verify(netlist: Netlist, options: VerifyOptions = {}): CircuitVerification {
+  if (!netlist?.gates) throw plainError("usage", "`verify` takes the netlist that `elaborate` gives");
+  const { maxStates = 1, upsets = 0 } = options;
+  requireCount("maxStates", maxStates);
+  if (maxStates > MOST_STATES) throw plainError("usage", `\`maxStates\` may be at most ${MOST_STATES}`);
+  if (!Number.isInteger(upsets) || upsets < 0 || upsets > MOST_UPSETS)
+    throw plainError("usage", `\`upsets\` must be a whole number from 0 to ${MOST_UPSETS}`);
+  try {
+    const [broken] = netlist.failedRequirements;
+    if (broken) throw new Problem("require", `there is nothing to explore: ${broken.message}`, broken.span);
+    requireExplorable(netlist);
+    return new Verifier(netlist, options).run();
+  } catch (thrown) {
+    throw thrown instanceof Problem ? new AnetError([thrown.resolve(netlist.sources)]) : thrown;
+  }
+}
