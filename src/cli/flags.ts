@@ -9,6 +9,7 @@ export interface ElaborationFlags {
   readonly sdf?: readonly string[];
   readonly gateDelay?: number;
   readonly stimulus?: string;
+  readonly spec?: string;
   readonly param?: Readonly<Record<string, string>>;
   readonly json?: boolean;
 }
@@ -89,7 +90,9 @@ export function addDesignFlags(command: Command): Command {
 }
 
 export function addElaborationFlags(command: Command): Command {
-  return addDesignFlags(command).option("--stimulus <file>", "a VCD file that drives the top module's inputs");
+  return addDesignFlags(command)
+    .option("--stimulus <file>", "a VCD file that drives the top module's inputs")
+    .option("--spec <file>", "a .g or .sg file that drives the top module's inputs and checks its outputs");
 }
 
 export function addRunFlags(command: Command): Command {
@@ -129,8 +132,8 @@ export function threadsOf(flags: RunFlags): number {
   return flags.jobs ?? availableParallelism();
 }
 
-export function loadOptionsOf({ lib, sdf, gateDelay, stimulus }: ElaborationFlags): LoadOptions {
-  return { libraries: lib, sdf, gateDelay, stimulus };
+export function loadOptionsOf({ lib, sdf, gateDelay, stimulus, spec }: ElaborationFlags): LoadOptions {
+  return { libraries: lib, sdf, gateDelay, stimulus, spec };
 }
 
 /** The part of a job that the flags fix. */

@@ -75,6 +75,7 @@ export function replayCommand(
     ...(job.reading.sdf ?? []).flatMap((file) => ["--sdf", file]),
     ...flag("--gate-delay", job.reading.gateDelay === undefined ? undefined : formatTime(job.reading.gateDelay)),
     ...flag("--stimulus", job.reading.stimulus),
+    ...flag("--spec", job.reading.spec),
     ...(job.inject ?? []).flatMap((fault) => ["--inject", fault]),
     ...[...flag("--delays", delays), ...flag("--hazards", hazards), ...flag("--init", init)],
     ...flag("--until", job.until === undefined ? undefined : formatTime(job.until)),

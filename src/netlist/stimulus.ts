@@ -44,12 +44,23 @@ function chooseScope(netlist: Netlist, inputs: readonly Input[], waveforms: Wave
     const message = `${describe(scope)} drives the inputs, though ${describe(rival.scope)} fits as well`;
     report(new Problem("ignored", message, rival.scope.variables[0].span));
   }
-  const missing = inputs.filter((input) => !sources.has(input));
+  const specified = new Set(netlist.spec?.nets);
+  const missing = inputs.filter((input) => !sources.has(input) && !input.nets.every((net) => specified.has(net)));
   if (missing.length > 0) {
     const message = `${describe(scope)} does not have ${namesOf(missing)}`;
     report(new Problem("ignored", message, missing[0].span, "an input that nothing drives stays at its start level"));
   }
   return match;
+}
+
+function reportContested({ spec, gates }: Netlist, { sources }: Match, report: Report): void {
+  for (const [at, net] of spec?.nets.entries() ?? []) {
+    const slices = [...sources].find(([input]) => input.nets.includes(net))?.[1];
+    if (!spec || !slices || gates.kind[net] !== GateKind.Input) continue;
+    const { name, span } = spec.automaton.signals[at];
+    const other = { message: "the stimulus has it here", span: slices[0].variable.span };
+    report(new Problem("multiple-drivers", `both the specification and the stimulus drive \`${name}\``, span, other));
+  }
 }
 
 function misfitOf({ name, nets, span }: Input, slices: readonly Slice[]): Problem | undefined {
@@ -153,6 +164,7 @@ export function withStimulus(
   report: Report,
 ): Netlist {
   const match = chooseScope(netlist, inputsOf(netlist, inputSignals), waveforms, report);
+  reportContested(netlist, match, report);
   const taps = tapsOf(ports, match, report);
   const init = netlist.gates.init.slice();
   const stimulus = collect(netlist, waveforms, taps, init, report);

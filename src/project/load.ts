@@ -7,8 +7,11 @@ import { parse } from "../dsl/parse.js";
 import { libraryReaderFor, netlistReaderFor } from "../formats/formats.js";
 import type { ReadContext } from "../formats/reader.js";
 import { annotate } from "../formats/sdf/annotate.js";
+import { readSpec } from "../formats/stg/read.js";
 import { readWaveforms } from "../formats/vcd/read.js";
 import type { Design, Unit } from "../netlist/elaborate/file-scope.js";
+import type { Spec } from "../netlist/spec.js";
+import { automatonOf } from "../stg/determinise.js";
 import { CellLibrary } from "./cell-library.js";
 import { EXTENSION, Files, filesIn, LIBRARY, onDisk } from "./disk.js";
 
@@ -25,6 +28,8 @@ export interface LoadOptions {
   readonly fallbackGateDelay?: number;
   /** A VCD file that drives the inputs of the top module. */
   readonly stimulus?: string;
+  /** A `.g` or `.sg` file that drives the inputs of the top module, and checks its outputs. */
+  readonly spec?: string;
 }
 
 /** A unit while it is being read. */
@@ -62,11 +67,12 @@ class Loader {
       if (options.sdf?.length) this.annotate(options.sdf);
       const stimulus =
         options.stimulus === undefined ? undefined : readWaveforms(this.open(options.stimulus), problems);
+      const spec = options.spec === undefined ? undefined : this.spec(options.spec);
       if (options.gateDelay !== undefined && this.foreign.length === 0 && !options.libraries?.length) {
         problems.add(new Problem("unused", "--gate-delay has no effect without a foreign netlist"));
       }
       problems.throwIfFailed();
-      return { root, sources, stimulus, diagnostics: problems.diagnostics() };
+      return { root, sources, stimulus, spec, diagnostics: problems.diagnostics() };
     } catch (thrown) {
       throw thrown instanceof Problem ? new AnetError([thrown.resolve(sources)]) : thrown;
     }
@@ -74,6 +80,12 @@ class Loader {
 
   private open(path: string): SourceFile {
     return addSource(this.sources, path, this.files.read(path));
+  }
+
+  private spec(path: string): Spec {
+    const stg = readSpec(this.open(path), this.problems);
+    this.problems.throwIfFailed();
+    return { automaton: automatonOf(stg) };
   }
 
   private contextOf(source: SourceFile): ReadContext {

@@ -36,7 +36,7 @@ export interface WorkerFlags {
 
 /** A campaign has one seed and no waveforms, so the other flags of `sim` are refused. */
 const SHARED =
-  "--param --lib --sdf --gate-delay --stimulus --json --seed --delays --hazards --init --until --inject --jobs --max-rounds";
+  "--param --lib --sdf --gate-delay --stimulus --spec --json --seed --delays --hazards --init --until --inject --jobs --max-rounds";
 const MOST_RUNS = 2 ** 31 - 1;
 const MOST_FAULTS = 100;
 

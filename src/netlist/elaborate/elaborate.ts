@@ -6,6 +6,7 @@ import { lint } from "../lint.js";
 import type { Netlist } from "../netlist.js";
 import { forEachSignal } from "../program.js";
 import { DEFAULT_SEED, type Settings } from "../settings.js";
+import { warnOfIdleInputs, withSpec } from "../spec.js";
 import { declaredStart } from "../start.js";
 import { withStimulus } from "../stimulus.js";
 import { BodyBuilder, FAILED_AS_EXPECTED } from "./body.js";
@@ -157,7 +158,14 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     policies: builder.policies,
     program,
   };
-  const { stimulus } = design;
+  const { stimulus, spec } = design;
+  // A test that has failed a `require`, as it expects to, has no circuit.
+  if (spec && builder === context.builder) {
+    problems.throwIfFailed();
+    const wires = [...(node.kind === "module" ? node.ports : []), ...node.body.filter((item) => item.kind === "wire")];
+    netlist = bench.step(node, () => withSpec(netlist, wires, spec, report));
+    if (!stimulus) warnOfIdleInputs(netlist, report);
+  }
   if (stimulus) {
     problems.throwIfFailed();
     const inputs = new Set<number>();

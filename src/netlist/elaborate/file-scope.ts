@@ -1,6 +1,7 @@
 import { type Diagnostic, Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
+import type { Spec } from "../spec.js";
 import type { Waveforms } from "../waveforms.js";
 
 /** A parsed file with the files that it imports. */
@@ -16,6 +17,7 @@ export interface Design {
   /** Warnings from reading; `elaborate` passes them on. */
   readonly diagnostics: readonly Diagnostic[];
   readonly stimulus?: Waveforms;
+  readonly spec?: Spec;
 }
 
 /** Constants, functions, and modules with bundles are three separate sets of names. */
