@@ -10,6 +10,7 @@ export interface ElaborationFlags {
   readonly gateDelay?: number;
   readonly stimulus?: string;
   readonly spec?: string;
+  readonly specDelay?: readonly [number, number];
   readonly param?: Readonly<Record<string, string>>;
   readonly json?: boolean;
 }
@@ -74,6 +75,19 @@ export function time(text: string): number {
   }
 }
 
+export function duration(text: string): number {
+  const value = time(text.trim());
+  if (value <= 0) throw new InvalidArgumentError("Give a time above 0.");
+  return value;
+}
+
+export function durationRange(text: string): [number, number] {
+  const [, least = text, greatest = text] = /^\s*\[(.*),(.*)\]\s*$/.exec(text) ?? /^(.*?)\.\.(.*)$/.exec(text) ?? [];
+  const range: [number, number] = [duration(least), duration(greatest)];
+  if (range[0] > range[1]) throw new InvalidArgumentError("Give the shorter time first.");
+  return range;
+}
+
 export function outputPath(text: string): string {
   // The next flag would otherwise become the name of a file.
   if (text === "" || text.startsWith("-")) throw new InvalidArgumentError("Give the name of a file.");
@@ -103,6 +117,7 @@ export function addRunFlags(command: Command): Command {
     .addOption(new Option("--delays <mode>", "how bounded delays are chosen").choices(DELAY_MODES))
     .addOption(new Option("--hazards <mode>", "what a cancelled event does").choices(HAZARD_MODES))
     .addOption(new Option("--init <mode>", "how state starts").choices(INIT_MODES))
+    .option("--spec-delay <time>", "how long an input of --spec takes: 50ps, or a range as 10ps..1ns", durationRange)
     .option("--until <time>", "stop after this time, such as 100ns", time)
     .option("--inject <fault>", "add a fault, such as 'set(q[2], at = 5ns, width = 40ps)' (repeatable)", collect)
     .option("--vcd <file>", "write the waveforms", outputPath)
@@ -118,7 +133,7 @@ export function addRunFlags(command: Command): Command {
 
 /** The flags that decide how one run goes, and those of `why` itself. */
 export function addWhyFlags(command: Command): Command {
-  const shared = ["seed", "delays", "hazards", "init", "until", "inject", "max-rounds"];
+  const shared = ["seed", "delays", "hazards", "init", "spec-delay", "until", "inject", "max-rounds"];
   addElaborationFlags(command)
     .option("--at <time>", "the time to explain (default: the end of the run)", time)
     .option("--cycle", "find the critical cycle instead, with each gate's share of the period")
@@ -132,8 +147,8 @@ export function threadsOf(flags: RunFlags): number {
   return flags.jobs ?? availableParallelism();
 }
 
-export function loadOptionsOf({ lib, sdf, gateDelay, stimulus, spec }: ElaborationFlags): LoadOptions {
-  return { libraries: lib, sdf, gateDelay, stimulus, spec };
+export function loadOptionsOf({ lib, sdf, gateDelay, stimulus, spec, specDelay }: ElaborationFlags): LoadOptions {
+  return { libraries: lib, sdf, gateDelay, stimulus, spec, specDelay };
 }
 
 /** The part of a job that the flags fix. */

@@ -55,6 +55,7 @@ export async function simScript(
 ): Promise<number> {
   if ((flags.seeds ?? 1) > 1) throw plainError("usage", "--script runs one seed", "choose it with --seed");
   if (flags.stimulus !== undefined) throw plainError("usage", "choose either --script or --stimulus");
+  if (flags.spec !== undefined) throw plainError("usage", "choose either --script or --spec");
   // The script says how long to run.
   const prepared = new PreparedJob({ ...job, until: job.until ?? LIMITS.time }, design);
   const { netlist, firstSeed: seed } = prepared;

@@ -76,6 +76,7 @@ export function replayCommand(
     ...flag("--gate-delay", job.reading.gateDelay === undefined ? undefined : formatTime(job.reading.gateDelay)),
     ...flag("--stimulus", job.reading.stimulus),
     ...flag("--spec", job.reading.spec),
+    ...flag("--spec-delay", job.reading.specDelay?.map(formatTime).join("..")),
     ...(job.inject ?? []).flatMap((fault) => ["--inject", fault]),
     ...[...flag("--delays", delays), ...flag("--hazards", hazards), ...flag("--init", init)],
     ...flag("--until", job.until === undefined ? undefined : formatTime(job.until)),

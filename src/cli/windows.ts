@@ -24,7 +24,7 @@ interface WindowsFlags extends RunFlags {
   readonly grace?: number;
 }
 
-const RUN_FLAGS = ["--seed", "--delays", "--init", "--until"];
+const RUN_FLAGS = ["--seed", "--delays", "--init", "--spec-delay", "--until"];
 const BAR_CELLS = 32;
 const LISTED_WINDOWS = 3;
 

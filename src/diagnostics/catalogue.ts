@@ -27,6 +27,7 @@ export const CATALOGUE = {
   "integer-division": "warning",
   "unknown-start": "warning",
   unused: "warning",
+  "no-delay": "warning",
   "no-synchroniser": "warning",
   "synchroniser-logic": "warning",
   "synchroniser-fan-out": "warning",

@@ -72,6 +72,7 @@ export class Fingerprinter {
     this.addProcesses(print);
     kernel.cells.summarize(print);
     kernel.crosstalk.summarize(print);
+    kernel.environment?.summarize(print);
     for (const { kind, gate, from, until, level, other, holds } of kernel.faults.state.armed.values()) {
       const { now } = kernel.queue;
       print.push(

@@ -9,8 +9,10 @@ import { startLevels } from "../netlist/start.js";
 import { CellRunner } from "./cell-runner.js";
 import { Channels } from "./channels.js";
 import { type Circuit, circuitOf } from "./circuit.js";
+import { explainStandstill } from "./conformance.js";
 import { Crosstalk } from "./crosstalk.js";
 import { Delays, wheelFor } from "./delays.js";
+import { Environment } from "./environment.js";
 import { Faults, type NetFault } from "./faults.js";
 import { Holding } from "./holding.js";
 import { hotLoopOf } from "./hot-loop.js";
@@ -27,6 +29,7 @@ import {
   RECHECK,
   RECORD_SHIFT,
   RELEASE,
+  SPEC_TIMER,
   START,
   STIMULUS,
   TARGET,
@@ -79,6 +82,7 @@ export class Kernel {
   readonly observations: Observations;
   readonly watchers: Watchers;
   readonly processes: Processes;
+  readonly environment?: Environment;
   readonly tracers: Tracer[] = [];
   /** Counts the rounds of the whole run, to tell them apart. */
   round = 0;
@@ -112,6 +116,7 @@ export class Kernel {
     this.observations = new Observations(this);
     this.watchers = new Watchers(this, program.plan);
     this.processes = new Processes(this, program);
+    this.environment = netlist.spec && new Environment(this, netlist.spec);
     this.runInstants = hotLoopOf(this);
     const { queue, verdict, nets, delays, logic, channels, holding, faults, cells, observations, watchers, processes } =
       this;
@@ -133,6 +138,7 @@ export class Kernel {
       processes.machine,
       this.crosstalk,
       this.player,
+      ...(this.environment ? [this.environment] : []),
     ];
   }
 
@@ -150,6 +156,7 @@ export class Kernel {
     this.processes.abandon();
     this.crosstalk.fresh.clear();
     this.nets.rechecks.length = 0;
+    if (this.environment) this.environment.hasWork = false;
   }
 
   /**
@@ -169,10 +176,11 @@ export class Kernel {
   }
 
   private stopBefore(time: number, until: number): true {
-    const { netlist, verdict, queue } = this;
+    const { netlist, verdict, queue, environment } = this;
     const run = runOf(netlist.program);
     if (time === Number.POSITIVE_INFINITY) {
       if (run) verdict.fail("deadlock", queue.now, () => explainDeadlock(this));
+      else if (environment) verdict.fail("deadlock", queue.now, () => explainStandstill(this, environment));
     } else if (until > LIMITS.time) {
       const problem = new Problem("limit", "the run goes beyond 2^53 fs, about 9 s", run?.span ?? netlist.span);
       throw new AnetError([problem.resolve(netlist.sources)]);
@@ -189,6 +197,7 @@ export class Kernel {
     this.cells.startAll();
     this.processes.start();
     this.player.scheduleNext();
+    this.environment?.start();
     this.queue.schedule(0, 0, START);
   }
 
@@ -206,9 +215,11 @@ export class Kernel {
     }
   }
 
-  /** Whether logic, a fault or a process is waiting for its step of the present instant. */
+  /** Whether logic, a fault, a process or the specification is waiting for its step of the present instant. */
   get hasWork(): boolean {
-    return this.logic.waiting.size > 0 || this.processes.hasWork || this.faults.hasWork;
+    return (
+      this.logic.waiting.size > 0 || this.processes.hasWork || this.faults.hasWork || this.environment?.hasWork === true
+    );
   }
 
   /** Step 1, for any event that is more than a plain change of a net. */
@@ -231,6 +242,8 @@ export class Kernel {
       this.processes.deadlineReached(subject);
     } else if (action === STIMULUS) {
       this.player.play();
+    } else if (action === SPEC_TIMER) {
+      this.environment?.expire(subject);
     } else if (action === START) {
       this.exciteAll();
     } else {
@@ -264,6 +277,7 @@ export class Kernel {
       rechecks.length = 0;
     }
     if (this.crosstalk.fresh.size > 0) this.crosstalk.judge();
+    if (this.environment?.hasWork) this.environment.finishRound();
     this.round++;
     if (round > this.maxRounds) this.witness(round - this.maxRounds - 2 * this.netlist.gates.count);
     if (verdict.state.hasEnded) return false;

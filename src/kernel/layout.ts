@@ -71,3 +71,5 @@ export const FAULT_END = 69;
 export const START = 70;
 /** The next changes of the stimulus are due. */
 export const STIMULUS = 71;
+/** An input of the specification has waited long enough. The subject is its signal. */
+export const SPEC_TIMER = 72;

@@ -82,7 +82,7 @@ function awaitedByHolder(kernel: Kernel, row: number): Awaited[] | undefined {
   return [...missing].flatMap(([pin, level]) => awaitedNets(kernel, pins[pin - 1], level, seen));
 }
 
-function describeHolding(kernel: Kernel, row: number): Note | undefined {
+export function describeHolding(kernel: Kernel, row: number): Note | undefined {
   const { netlist, nets } = kernel;
   const awaited = awaitedByHolder(kernel, row)?.map(({ text }) => text);
   if (!awaited) return undefined;

@@ -9,6 +9,8 @@ const [RISE, FALL, CHANGE] = EDGES.map((_, bit) => 1 << bit);
 
 /** Stands for a process where the condition of a fault is what watches. */
 const FAULT_CONDITION = -1;
+/** The same for the specification. */
+const SPEC = -2;
 
 /** Triples of a process, the instruction at which it cares, and the edges that it cares for. */
 type Watches = number[];
@@ -28,9 +30,9 @@ export interface WatchPlan {
   readonly faultSources: readonly number[];
 }
 
-export function planWatches({ program, signals, gates, arcs }: Netlist): WatchPlan {
+export function planWatches({ program, signals, gates, arcs, spec }: Netlist): WatchPlan {
   const plan = {
-    slotOf: new Int32Array(program.processes.length + arcs.size > 0 ? gates.count : 0).fill(-1),
+    slotOf: new Int32Array(program.processes.length + arcs.size > 0 || spec ? gates.count : 0).fill(-1),
     watchedRows: [] as number[],
     byNet: [] as Watches[],
     byVariable: program.variables.map((): Watches | undefined => undefined),
@@ -38,14 +40,14 @@ export function planWatches({ program, signals, gates, arcs }: Netlist): WatchPl
     byTime: [] as Watches,
     faultSources: [] as number[],
   };
-  const watchesOf = (signal: number): Watches => {
-    const row = signals.net[signal];
+  const watchesOfRow = (row: number): Watches => {
     if (plan.slotOf[row] < 0) {
       plan.slotOf[row] = plan.watchedRows.push(row) - 1;
       plan.byNet.push([]);
     }
     return plan.byNet[plan.slotOf[row]];
   };
+  const watchesOf = (signal: number): Watches => watchesOfRow(signals.net[signal]);
   const add = (watches: Watches, process: number, pc: number, edges: number): void => {
     if (watches.at(-3) !== process || watches.at(-2) !== pc) watches.push(process, pc, edges);
   };
@@ -86,6 +88,7 @@ export function planWatches({ program, signals, gates, arcs }: Netlist): WatchPl
   for (const { code } of program.conditions) watchCondition(code, FAULT_CONDITION, 0);
   // A path needs to know when its input last changed.
   for (const { source } of [...arcs.values()].flat()) if (source !== undefined) watchesOf(source);
+  for (const row of spec?.nets ?? []) add(watchesOfRow(row), SPEC, 0, CHANGE);
   const firstWatch = new Int32Array(plan.byNet.length + 1);
   for (const [slot, watches] of plan.byNet.entries()) firstWatch[slot + 1] = firstWatch[slot] + watches.length;
   return {
@@ -163,8 +166,13 @@ export class Watchers {
   private notify(watches: Int32Array, from: number, to: number, edges: number, gate: number): void {
     const { processes, faults } = this.kernel;
     for (let at = from; at < to; at += 3) {
-      if (watches[at] === FAULT_CONDITION) faults.noteSourceChange();
-      else if (watches[at + 2] & edges) processes.notify(watches[at], watches[at + 1], gate);
+      if (watches[at] >= 0) {
+        if (watches[at + 2] & edges) processes.notify(watches[at], watches[at + 1], gate);
+      } else if (watches[at] === FAULT_CONDITION) {
+        faults.noteSourceChange();
+      } else {
+        this.kernel.environment?.noteChange();
+      }
     }
   }
 }

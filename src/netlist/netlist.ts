@@ -130,6 +130,8 @@ export interface BoundSpec {
   readonly automaton: Automaton;
   /** By signal of the automaton: its net. The specification drives those of the kind `Input`, and checks the others. */
   readonly nets: readonly number[];
+  /** In a simulation, how long an input takes to change once it may. By default that follows from the gates' delays. */
+  readonly delay?: readonly [least: number, greatest: number];
 }
 
 /** A flat circuit with its test bench: plain data that nothing changes. Its fields are not part of the API. */
@@ -198,6 +200,15 @@ export function isFlipFlop(netlist: Pick<Netlist, "gates" | "cells">, gate: numb
 /** Whether a change takes time to pass the gate, as it does on a wire. */
 export function hasDelay({ gates, channels }: Pick<Netlist, "gates" | "channels">, gate: number): boolean {
   return !isInstant(channels[gates.channel[gate]]);
+}
+
+/** Of the gates that have a delay; 50 ps if none has. */
+export function medianDelay({ gates, channels }: Pick<Netlist, "gates" | "channels">): number {
+  const delays = Float64Array.from(gates.channel, (index) =>
+    Math.max(channels[index].riseMax, channels[index].fallMax),
+  );
+  const sorted = delays.filter((delay) => delay > 0).sort();
+  return sorted[sorted.length >> 1] ?? 50_000;
 }
 
 export function pinsOf({ pins, pinStart }: Gates, gate: number): Int32Array {

@@ -6,7 +6,16 @@ import type { Automaton, SpecSignal } from "../stg/automaton.js";
 import { immer } from "./edits.js";
 import { findSignals, suggestPath } from "./glob.js";
 import { netName } from "./names.js";
-import { type BoundSpec, cellOf, GateKind, gateSpan, holdsState, type Netlist } from "./netlist.js";
+import {
+  type BoundSpec,
+  cellOf,
+  GateKind,
+  gateSpan,
+  hasDelay,
+  holdsState,
+  holdsStateOnNet,
+  type Netlist,
+} from "./netlist.js";
 import { declaredStart } from "./start.js";
 
 type Report = (problem: Problem) => void;
@@ -101,4 +110,17 @@ export function warnOfIdleInputs(netlist: Netlist, report: Report): void {
   const message = `the specification does not have ${listWords(idle.map((net) => `\`${netName(netlist, net)}\``))}`;
   const hint = "an input that nothing drives stays at its start level";
   report(new Problem("ignored", message, gateSpan(gates, idle[0]), hint));
+}
+
+/** Such a circuit answers each input at once, and so shows none of its races. */
+export function warnOfNoDelay(netlist: Netlist, isForeign: boolean, report: Report): void {
+  const { gates, spec, arcs } = netlist;
+  if (!spec || arcs.size > 0) return;
+  const isPlain = (kind: number): boolean => kind === GateKind.Logic || holdsStateOnNet(kind);
+  if (!gates.kind.some(isPlain) || gates.kind.some((_, gate) => hasDelay(netlist, gate))) return;
+  const message = `no gate of \`${netlist.name}\` has a delay, so its gates cannot race each other or the specification`;
+  const hint = isForeign
+    ? "give them one, as in `--gate-delay 10ps`"
+    : "give them one with `after`, or foreign gates with --gate-delay";
+  report(new Problem("no-delay", message, netlist.span, hint));
 }

@@ -30,6 +30,8 @@ export interface LoadOptions {
   readonly stimulus?: string;
   /** A `.g` or `.sg` file that drives the inputs of the top module, and checks its outputs. */
   readonly spec?: string;
+  /** In femtoseconds: how long an input of the specification takes to change, once it may. */
+  readonly specDelay?: readonly [least: number, greatest: number];
 }
 
 /** A unit while it is being read. */
@@ -68,6 +70,7 @@ class Loader {
       const stimulus =
         options.stimulus === undefined ? undefined : readWaveforms(this.open(options.stimulus), problems);
       const spec = options.spec === undefined ? undefined : this.spec(options.spec);
+      if (options.specDelay && !spec) problems.add(new Problem("usage", "--spec-delay needs --spec"));
       if (options.gateDelay !== undefined && this.foreign.length === 0 && !options.libraries?.length) {
         problems.add(new Problem("unused", "--gate-delay has no effect without a foreign netlist"));
       }
@@ -83,9 +86,15 @@ class Loader {
   }
 
   private spec(path: string): Spec {
+    const { specDelay: delay } = this.options;
+    if (
+      delay &&
+      !(Number.isSafeInteger(delay[0]) && Number.isSafeInteger(delay[1]) && delay[0] > 0 && delay[0] <= delay[1])
+    )
+      throw new Problem("usage", "`specDelay` must be two whole numbers of femtoseconds above 0, the lesser first");
     const stg = readSpec(this.open(path), this.problems);
     this.problems.throwIfFailed();
-    return { automaton: automatonOf(stg) };
+    return { automaton: automatonOf(stg), delay };
   }
 
   private contextOf(source: SourceFile): ReadContext {

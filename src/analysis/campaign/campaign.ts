@@ -7,7 +7,7 @@ import { RECORD_SHIFT } from "../../kernel/layout.js";
 import { type KernelOptions, kernelOptionsFor } from "../../kernel/options.js";
 import { matchSignals } from "../../netlist/glob.js";
 import { netName } from "../../netlist/names.js";
-import { holdsState, type Netlist, NO_INIT } from "../../netlist/netlist.js";
+import { holdsState, medianDelay, type Netlist, NO_INIT } from "../../netlist/netlist.js";
 import { isCaptureFault } from "../../netlist/program.js";
 import type { DelayMode } from "../../netlist/settings.js";
 import { crossingSamplers } from "../mtbf/mtbf.js";
@@ -56,12 +56,8 @@ const SHORT_SLICE = 32;
 const MOST_CANDIDATES = 4;
 
 /** Twice the median delay, which most gates pass and most C-elements keep. */
-function defaultWidth({ gates, channels }: Netlist): number {
-  const delays = Float64Array.from(gates.channel, (index) =>
-    Math.max(channels[index].riseMax, channels[index].fallMax),
-  );
-  const sorted = delays.filter((delay) => delay > 0).sort();
-  return 2 * (sorted[sorted.length >> 1] ?? 50_000);
+function defaultWidth(netlist: Netlist): number {
+  return 2 * medianDelay(netlist);
 }
 
 /** Runs one test many times, each with other faults, and classes every run against the fault-free one. */

@@ -122,7 +122,11 @@ function readByProcesses({ program }: Netlist): number[] {
 /** The nets from which some path of gates leads to an observed net, a process or a check. */
 export function netsInSight(netlist: Netlist, observed: readonly number[]): Set<number> {
   const { gates, signals } = netlist;
-  const inSight = new Set([...observed, ...readByProcesses(netlist).map((signal) => signals.net[signal])]);
+  const inSight = new Set([
+    ...observed,
+    ...(netlist.spec?.nets ?? []),
+    ...readByProcesses(netlist).map((signal) => signals.net[signal]),
+  ]);
   for (const net of inSight) {
     for (const signal of pinsOf(gates, gates.kind[net] === GateKind.CellOutput ? net - 1 : net))
       inSight.add(signals.net[signal]);

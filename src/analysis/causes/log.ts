@@ -14,6 +14,7 @@ export const CHANGE_KINDS = [
   "stimulus",
   "fault",
   "fault-end",
+  "spec",
 ] as const;
 export type ChangeKind = (typeof CHANGE_KINDS)[number];
 

@@ -68,6 +68,7 @@ export class CauseRecorder implements Tracer {
     this.flights = new Array(kernel.netlist.gates.count);
     this.followEvents();
     this.followProcesses();
+    this.followSpec();
     this.followFaults();
     this.followConditions();
     kernel.tracers.push(this);
@@ -142,6 +143,23 @@ export class CauseRecorder implements Tracer {
       if (waitingAt[process] !== pc || (resumeAt[process] !== pc && awaited[process]?.includes(gate) === false)) return;
       if (gate >= 0) this.wakingNets.set(process, gate >> RECORD_SHIFT);
       else if (isAssigning) this.wokenBy[process] = this.wokenBy[this.process];
+    });
+  }
+
+  /** An input that the specification plays is caused by the move that allowed it. */
+  private followSpec(): void {
+    const { environment } = this.kernel;
+    if (!environment) return;
+    const { spec, state } = environment;
+    const allowedBy: (Link | undefined)[] = [];
+    tap(environment, "startTimer", (signal) => {
+      const last = state.recent.at(-1);
+      allowedBy[signal] = last && this.history.latest(spec.nets[last.signal]);
+    });
+    const send = (signal: number): void =>
+      this.sendAs(() => ({ kind: "spec", cause: allowedBy[signal], site: spec.automaton.signals[signal].span.start }));
+    tap(environment, "send", send, () => {
+      this.sender = undefined;
     });
   }
 

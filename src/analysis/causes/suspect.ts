@@ -33,7 +33,7 @@ function nameNear(netlist: Netlist, net: number): string | undefined {
  */
 export function findSuspects(simulation: Simulation, until: number | undefined): Suspect[] {
   const { kernel } = simulation;
-  const { netlist, processes, observations, verdict } = kernel;
+  const { netlist, processes, observations, verdict, environment } = kernel;
   const { machine, state } = processes;
   const definitions = netlist.program.processes;
   const changeNumber = new Float64Array(netlist.gates.count);
@@ -74,6 +74,7 @@ export function findSuspects(simulation: Simulation, until: number | undefined):
   };
   const awaitedInDeadlock = (): number[] => {
     const run = definitions.findIndex(({ kind }) => kind === "run");
+    if (run < 0 && environment) return environment.awaited.map((signal) => environment.gateOf(signal));
     return awaitedBy(run).length > 0 ? awaitedBy(run) : definitions.flatMap((_, waiter) => awaitedBy(waiter));
   };
 
@@ -86,6 +87,7 @@ export function findSuspects(simulation: Simulation, until: number | undefined):
   tap(machine, "fail", () => about(allRead), done);
   tap(kernel, "failTimeout", (_check, waiter) => about(() => awaitedBy(waiter)), done);
   tap(kernel, "failOscillation", (gates) => about(() => gates), done);
+  if (environment) tap(environment, "fail", (signal) => about(() => [environment.gateOf(signal)]), done);
   for (const name of OBSERVATIONS) tap(observations, name, (...[gate]) => about(() => [gate]), done);
 
   const suspects: Suspect[] = [];

@@ -47,6 +47,8 @@ function describeReason(netlist: Netlist, change: Change): string {
       return "a hazard: its pending event was called back";
     case "process":
       return cause === NO_CAUSE ? "stimulus from a process" : "by a process that the step before woke";
+    case "spec":
+      return cause === NO_CAUSE ? "the specification allows it from the start" : "the specification then allows it";
     case "fault-end":
       return "a fault ends";
     case "fault":

@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { CAMPAIGN_FAULTS, type CampaignFault } from "../../analysis/campaign/plan.js";
-import { addRunFlags, collect, countUpTo, outputPath, type RunFlags, time } from "../flags.js";
+import { addRunFlags, collect, countUpTo, duration, durationRange, outputPath, type RunFlags, time } from "../flags.js";
 
 export interface ReportFlags {
   readonly csv?: string;
@@ -36,7 +36,7 @@ export interface WorkerFlags {
 
 /** A campaign has one seed and no waveforms, so the other flags of `sim` are refused. */
 const SHARED =
-  "--param --lib --sdf --gate-delay --stimulus --spec --json --seed --delays --hazards --init --until --inject --jobs --max-rounds";
+  "--param --lib --sdf --gate-delay --stimulus --spec --spec-delay --json --seed --delays --hazards --init --until --inject --jobs --max-rounds";
 const MOST_RUNS = 2 ** 31 - 1;
 const MOST_FAULTS = 100;
 
@@ -51,19 +51,6 @@ function fault(text: string, earlier: readonly CampaignFault[] = []): CampaignFa
   const kind = CAMPAIGN_FAULTS.find((each) => each === text);
   if (!kind) throw new InvalidArgumentError(`Allowed choices are ${CAMPAIGN_FAULTS.join(", ")}.`);
   return [...earlier, kind];
-}
-
-function duration(text: string): number {
-  const value = time(text.trim());
-  if (value <= 0) throw new InvalidArgumentError("Give a time above 0.");
-  return value;
-}
-
-function width(text: string): [number, number] {
-  const [, least = text, greatest = text] = /^\s*\[(.*),(.*)\]\s*$/.exec(text) ?? /^(.*?)\.\.(.*)$/.exec(text) ?? [];
-  const range: [number, number] = [duration(least), duration(greatest)];
-  if (range[0] > range[1]) throw new InvalidArgumentError("Give the shorter time first.");
-  return range;
 }
 
 function shard(text: string): Shard {
@@ -86,7 +73,7 @@ export function addCampaignFlags(command: Command): Command {
     .option(
       "--width <time>",
       "of a set, setup, hold or crosstalk, or the extra delay of a slow: 40ps, or a range as 20ps..80ps",
-      width,
+      durationRange,
     )
     .option("--targets <glob>", "strike only these nets (repeatable)", collect)
     .option("--branches", "strike the branches of forks too")

@@ -57,7 +57,7 @@ export class PreparedCampaign {
     const parameters = Object.entries(job.parameters ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
     const parts = [
       ...sources.map(({ text }) => text),
-      [this.netlist.name, parameters, job.inject, job.reading.gateDelay, job.until],
+      [this.netlist.name, parameters, job.inject, job.reading.gateDelay, job.until, ...(job.reading.specDelay ?? [])],
       [chosen.seed, chosen.delays, chosen.hazards, chosen.init, chosen.maxRounds, chosen.width, chosen.from, chosen.to],
       [[...new Set(options.faults ?? ["set"])], options.step, options.multiple ?? 1, plan.runCount],
       [targets.map(({ name }) => name), observed, golden.endTime, golden.transitions],

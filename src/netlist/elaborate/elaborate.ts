@@ -6,7 +6,7 @@ import { lint } from "../lint.js";
 import type { Netlist } from "../netlist.js";
 import { forEachSignal } from "../program.js";
 import { DEFAULT_SEED, type Settings } from "../settings.js";
-import { warnOfIdleInputs, withSpec } from "../spec.js";
+import { warnOfIdleInputs, warnOfNoDelay, withSpec } from "../spec.js";
 import { declaredStart } from "../start.js";
 import { withStimulus } from "../stimulus.js";
 import { BodyBuilder, FAILED_AS_EXPECTED } from "./body.js";
@@ -165,6 +165,7 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     const wires = [...(node.kind === "module" ? node.ports : []), ...node.body.filter((item) => item.kind === "wire")];
     netlist = bench.step(node, () => withSpec(netlist, wires, spec, report));
     if (!stimulus) warnOfIdleInputs(netlist, report);
+    warnOfNoDelay(netlist, node.kind === "module" && node.isForeign === true, report);
   }
   if (stimulus) {
     problems.throwIfFailed();

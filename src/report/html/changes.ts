@@ -15,6 +15,7 @@ const ORIGIN_WORDS: Partial<Record<ChangeKind, string>> = {
   clock: "a clock",
   noise: "noise",
   stimulus: "the stimulus",
+  spec: "the specification",
   fault: "a fault",
   "fault-end": "the end of a fault",
 };
@@ -31,6 +32,7 @@ const REMARKS: Partial<Record<ChangeKind, string>> = {
   contest: "won a contest",
   hazard: "a hazard: its pending change was called back",
   process: "written by a process",
+  spec: "played by the specification",
   fault: "a fault",
   "fault-end": "a fault ended",
 };
