@@ -18,6 +18,7 @@ export type { Settings } from "./netlist/settings.js";
 export { type InstanceStats, statsOf } from "./netlist/stats.js";
 export { type Conversion, type ConvertOptions, convert } from "./project/convert.js";
 export { type LoadOptions, load } from "./project/load.js";
+export { type SpecOptions, type SpecVerification, verifySpec } from "./project/spec.js";
 export { type SimulateOptions, type Simulation, type Snapshot, simulate, type VcdStream } from "./simulation.js";
 export type { Counterexample, Verification } from "./states/verification.js";
 export type { Signal, SignalLevel } from "./trace/signal.js";

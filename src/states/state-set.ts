@@ -28,6 +28,8 @@ function hashOf(state: Int32Array): number {
  */
 export class StateSet {
   size = 0;
+  /** What `prefetch` has read, kept so that the engine cannot leave the reading out. */
+  readonly fetched = new Int32Array(1);
   /** Each state is its words and then its parent. Chunks grow without being copied. */
   private readonly chunks: Int32Array[] = [];
   /** Open addressing. A slot is a hash, which spares most comparisons, and the state's number plus 1. */
@@ -52,6 +54,11 @@ export class StateSet {
     slots[slot + 1] = ++this.size;
     if (this.size > this.growAt) this.grow();
     return number;
+  }
+
+  /** Brings the state's slot into the processor's cache. */
+  prefetch(state: Int32Array): void {
+    this.fetched[0] = this.slots[(hashOf(state) << 1) & (this.slots.length - 2)];
   }
 
   has(state: Int32Array): boolean {

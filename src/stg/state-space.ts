@@ -1,8 +1,8 @@
 import { Problem } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/source.js";
 import { plural } from "../diagnostics/wording.js";
-import { defaultMostStates, MOST_STATES, StateSet } from "../states/state-set.js";
-import type { ExplorationOptions } from "../states/verification.js";
+import { defaultMostStates, StateSet } from "../states/state-set.js";
+import { type ExplorationOptions, MOST_STATES } from "../states/verification.js";
 import { FITS, GraphMarking, type Marking, NetMarking } from "./marking.js";
 import { MOST_TOKENS, NO_SIGNAL, type Place, type Stg } from "./stg.js";
 

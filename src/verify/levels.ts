@@ -13,8 +13,9 @@ export class Levels {
   readonly of: Uint8Array;
   /** The levels that make up the state, one bit each, and then `spareWords` for the caller. */
   readonly packed: Int32Array;
-  /** The nodes that have flipped since `fire`, in order. */
+  /** The first `flipCount` have flipped since `fire`, in this order. */
   readonly flips: number[] = [];
+  flipCount = 0;
   private readonly stateWords: number;
   private readonly bitOf: Int32Array;
   private readonly nodeAtBit: Int32Array;
@@ -82,7 +83,7 @@ export class Levels {
 
   /** Flips a node, with all that follows it in no time. Returns whether that has settled. */
   fire(node: number): boolean {
-    this.flips.length = 0;
+    this.flipCount = 0;
     this.flip(node);
     return !this.hasFollowers || this.settle();
   }
@@ -90,13 +91,13 @@ export class Levels {
   /** Takes the last `fire` back. */
   undo(): void {
     const { flips } = this;
-    for (let at = 0; at < flips.length; at++) this.toggle(flips[at]);
+    for (let at = 0; at < this.flipCount; at++) this.toggle(flips[at]);
   }
 
   /** Goes to a state that `packed` has held. Neighbours in a search differ in few bits, so this is quick. */
   load(state: Int32Array): void {
     const { packed, nodeAtBit } = this;
-    this.flips.length = 0;
+    this.flipCount = 0;
     for (let word = 0; word < this.stateWords; word++) {
       for (let differing = packed[word] ^ state[word]; differing !== 0; differing &= differing - 1)
         this.flip(nodeAtBit[(word << 5) | lowestBit(differing)]);
@@ -118,7 +119,7 @@ export class Levels {
   private flip(node: number): void {
     const { edges, firstEdge, rank } = this;
     this.toggle(node);
-    this.flips.push(node);
+    this.flips[this.flipCount++] = node;
     if (!this.hasFollowers) return;
     for (let at = firstEdge[node], end = firstEdge[node + 1]; at < end; at += 2)
       if (rank[edges[at]] >= 0) this.waiting.add(rank[edges[at]]);

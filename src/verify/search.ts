@@ -1,3 +1,4 @@
+import { StateBatch } from "../states/state-batch.js";
 import { defaultMostStates, StateSet } from "../states/state-set.js";
 import type { ExplorationOptions } from "../states/verification.js";
 import type { Condition } from "./conditions.js";
@@ -46,9 +47,8 @@ export class Search {
   readonly hazards = new Set<number>();
   arcs = 0;
   isComplete = false;
-  private mostStates: number;
-  /** Set once a state has been left out. */
-  private isFull = false;
+  private readonly batch: StateBatch;
+  private hasAnswer = false;
 
   constructor(
     readonly model: Model,
@@ -56,7 +56,7 @@ export class Search {
   ) {
     this.stepper = new Stepper(model, options.upsets);
     this.states = new StateSet(this.stepper.levels.packed.length);
-    this.mostStates = options.maxStates ?? defaultMostStates(this.states.words);
+    this.batch = new StateBatch(this.states, options.maxStates ?? defaultMostStates(this.states.words));
     try {
       this.run();
     } catch (thrown) {
@@ -65,19 +65,20 @@ export class Search {
   }
 
   private run(): void {
-    const { stepper, states, options } = this;
+    const { stepper, states, batch, options } = this;
     const outcome = this.startsAsSpecified() ? stepper.start() : "conformance";
     if (outcome === "settled") states.add(stepper.levels.packed, -1);
     else this.note({ kind: outcome, check: outcome, state: -1, node: stepper.stray });
     const state = new Int32Array(states.words);
     for (let number = 0; number < states.size; number++) {
-      if (this.isFull) return;
+      if (this.hasAnswer || batch.hasOverflowed) return;
       if ((number & PROGRESS_MASK) === PROGRESS_MASK) options.progress?.(states.size, states.size - number);
       states.read(number, state);
       stepper.enter(state);
       if (this.checkState(number)) this.tryMoves(number);
+      if (number + 1 === states.size) batch.flush();
     }
-    this.isComplete = !this.isFull;
+    this.isComplete = !batch.hasOverflowed;
   }
 
   private startsAsSpecified(): boolean {
@@ -107,7 +108,7 @@ export class Search {
   }
 
   private tryMoves(state: number): void {
-    const { stepper, states } = this;
+    const { stepper, batch } = this;
     const { levels, moves, moveCount, excitedCount } = stepper;
     for (let at = 0; at < moveCount; at++) {
       const move = moves[at];
@@ -117,8 +118,7 @@ export class Search {
           if (other !== at && levels.activity(moves[other]) === STABLE) this.noteDisabled(moves[other], state, move);
       }
       if (outcome !== "settled") this.note({ kind: outcome, check: outcome, state, move, node: stepper.stray });
-      else if (states.size < this.mostStates || states.has(levels.packed)) states.add(levels.packed, state);
-      else this.isFull = true;
+      else batch.add(levels.packed, state);
       levels.undo();
     }
     this.arcs += moveCount;
@@ -138,12 +138,12 @@ export class Search {
   }
 
   private note(finding: Finding): void {
-    const { findings, states } = this;
+    const { findings, states, batch } = this;
     const { sought, isImpatient } = this.options;
     if (findings.has(finding.check)) return;
     findings.set(finding.check, finding);
-    if (sought.length > 0) this.isFull ||= sought.every((check) => findings.has(check));
-    else if (isImpatient) this.isFull = true;
-    else this.mostStates = Math.min(this.mostStates, states.size + Math.max(states.size, FURTHER_STATES));
+    if (sought.length > 0) this.hasAnswer = sought.every((check) => findings.has(check));
+    else if (isImpatient) this.hasAnswer = true;
+    else batch.mostStates = Math.min(batch.mostStates, states.size + Math.max(states.size, FURTHER_STATES));
   }
 }

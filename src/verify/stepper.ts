@@ -101,7 +101,8 @@ export class Stepper {
     const { levels, signalOf } = this;
     let { specState } = this;
     if (this.next) {
-      const changes = levels.flips.filter((node) => signalOf[node] >= 0);
+      const changes: number[] = [];
+      for (let at = 0; at < levels.flipCount; at++) if (signalOf[levels.flips[at]] >= 0) changes.push(levels.flips[at]);
       while (changes.length > 0) {
         const at = changes.findIndex((node) => this.specAfter(specState, node) >= 0);
         if (at < 0) {

@@ -50,7 +50,7 @@ export function walkTo({ model, stepper, states }: Search, finding: Finding): Wa
     stepper.take(finding.move);
     moments.push(momentAfter(finding.move));
   }
-  const lastFlips = [...levels.flips];
+  const lastFlips = levels.flips.slice(0, levels.flipCount);
   const specState = finding.kind === "conformance" ? stepper.straySpecState : stepper.specState;
   const expected = netlist.spec?.nets.filter((net) => stepper.specAfter(specState, net) >= 0) ?? [];
   if (finding.move !== undefined) levels.undo();

@@ -1,7 +1,8 @@
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { groupDigits, plural } from "../../diagnostics/wording.js";
-import { contentsOf, elaborate, load, verify as verifyNetlist } from "../../index.js";
+import { contentsOf, elaborate, load, verify as verifyNetlist, verifySpec } from "../../index.js";
 import { onDisk } from "../../project/disk.js";
+import { isSpecPath } from "../../project/spec.js";
 import type { ExplorationOptions } from "../../states/verification.js";
 import { OutputFile, replaceFile, requireReplaceable } from "../files.js";
 import { loadOptionsOf } from "../flags.js";
@@ -57,8 +58,26 @@ function verifyDesign(file: string, flags: VerifyFlags, log: DiagnosticLog): Ver
   });
 }
 
+function verifyAlone(file: string, flags: VerifyFlags, log: DiagnosticLog): Verified {
+  const { maxStates: _, json, ...others } = flags;
+  const [idle] = Object.keys(others).map(
+    (name) => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`,
+  );
+  if (idle)
+    throw plainError(
+      "usage",
+      `${idle} needs a circuit, and ${file} is a specification`,
+      "give the circuit first, and this file with --spec",
+    );
+  const { diagnostics, ...result } = withProgress(flags, (options) => verifySpec(file, options));
+  log.add(diagnostics);
+  const verified = { ...result, name: file };
+  if (!json) printLines(reportLines(verified));
+  return verified;
+}
+
 export function verify(file: string, flags: VerifyFlags, log: DiagnosticLog): number {
-  const results = verifyDesign(file, flags, log);
+  const results = isSpecPath(file) ? [verifyAlone(file, flags, log)] : verifyDesign(file, flags, log);
   const status = STATUSES.findLast((each) => results.some((result) => result.status === each)) ?? "pass";
   if (flags.json) printJson(results.length === 1 ? reportJson(results[0]) : { status, tests: results.map(reportJson) });
   return EXITS[status];
