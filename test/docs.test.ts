@@ -26,7 +26,7 @@ import { anet, BIN, ROOT } from "./support.js";
 
 const FENCE = /^( *)```(.*)\n([\s\S]*?)^ *```$/gm;
 
-const FOREIGN = ["verilog", "genlib", "liberty", "sdf", "bench", "prs", "prsim", "vcd"];
+const FOREIGN = ["verilog", "genlib", "liberty", "sdf", "bench", "prs", "prsim", "vcd", "g", "sg"];
 
 const read = (path: string) => readFileSync(join(ROOT, path), "utf8").replaceAll("\r\n", "\n");
 const captures = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].map((match) => match[1]);
