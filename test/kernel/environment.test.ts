@@ -44,7 +44,7 @@ test.each(["random", "static", "min"] as const)("under %s delays both sides of a
   const simulation = simulate(specified(ROUTER, CHOICE), { delays });
   expect(simulation.run(50 * NS)).toMatchObject({ status: "pass", events: { hazard: 0 } });
   const [a, b] = ["a", "b"].map((net) => timesOf(simulation, net).length);
-  expect(a / (a + b)).toBeCloseTo(0.5, 0.5);
+  expect(Math.min(a, b) / (a + b)).toBeGreaterThan(0.4);
 });
 
 test("an input that an output disallows is called off, even in the same instant", () => {
