@@ -1,13 +1,14 @@
 import { isClean, LEVEL_NAMES, type Level } from "../cells/level.js";
 import { formatTime, listWords } from "../diagnostics/wording.js";
-import { gateSpan } from "../netlist/netlist.js";
-import type { Automaton } from "../stg/automaton.js";
+import { type BoundSpec, gateSpan } from "../netlist/netlist.js";
 import type { Environment } from "./environment.js";
 import type { Kernel } from "./kernel.js";
 import { describeHolding } from "./stall.js";
 import type { Explanation } from "./verdict.js";
 
 // Whether changes fit a specification, and what to say if they do not.
+
+type Automaton = BoundSpec["automaton"];
 
 /** A change of one of the specification's signals. */
 export interface Move {
