@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { measureCampaign } from "./campaign.js";
 import { measureInTurns, measureOnce } from "./measure.js";
+import { mullerRing, ringStates } from "./verify.js";
 import { WORKLOADS } from "./workloads.js";
 
 const ANET = [process.execPath, fileURLToPath(new URL("../bin/anet.js", import.meta.url))];
@@ -33,6 +34,22 @@ function measureWorkload(name, { runs, scale, folder }) {
   if (other && probe !== reports.probe)
     throw new Error(`${name}: anet's probe is ${reports.probe}, and Icarus's ${probe}`);
   return { ...measured, icarus: other };
+}
+
+/** By name: the stages and edges of the ring that `anet verify` explores. */
+const RINGS = { verify: [24, 12], "verify-huge": [28, 12] };
+
+function measureVerification(name, { runs, folder }) {
+  const [stages, edges] = RINGS[name];
+  const expected = ringStates(stages, edges);
+  writeFileSync(join(folder, `${name}.anet`), mullerRing(stages, edges));
+  const command = [...ANET, "verify", `${name}.anet`, "--json", "--max-states", String(expected)];
+  const [{ seconds, megabytes, stdout }] = measureInTurns([command], folder, name === "verify" ? runs : 1);
+  const { states } = JSON.parse(stdout);
+  if (states !== expected) throw new Error(`${name}: ${states} states, where the ring has ${expected}`);
+  const memory = megabytes === undefined ? "" : ` and ${megabytes.toFixed(0)} MB`;
+  const rate = (states / seconds / 1e6).toFixed(2);
+  return `a ring of ${stages} stages is verified in ${seconds.toFixed(1)} s${memory}: ${states.toLocaleString("en-US")} states, ${rate} M/s`;
 }
 
 function row(cells) {
@@ -89,7 +106,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
 });
 const options = { runs: Number(values.runs), scale: Number(values.scale) };
-const known = [...Object.keys(WORKLOADS), "campaign"];
+const known = [...Object.keys(WORKLOADS), "campaign", ...Object.keys(RINGS)];
 const names = positionals.length > 0 ? positionals : known;
 if (names.some((name) => !known.includes(name)) || !(options.runs >= 1 && options.scale > 0)) {
   console.error(`usage: npm run bench -- [--runs N] [--scale S] [--keep DIR] [${known.join("|")}]…`);
@@ -105,7 +122,7 @@ try {
   row(["workload", "transitions", "anet s", "M/s", "anet MB", "Icarus s", "Icarus MB", "speed-up"]);
   row(["-".repeat(16), ...new Array(7).fill(`${"-".repeat(10)}:`)]);
   const results = {};
-  for (const name of names.filter((each) => each !== "campaign")) {
+  for (const name of names.filter((each) => each in WORKLOADS)) {
     results[name] = measureWorkload(name, { ...options, folder });
     printMeasured(name, results[name]);
   }
@@ -114,6 +131,8 @@ try {
     if (needed.every((name) => results[name])) console.log(`- ${describe(...needed.map((name) => results[name]))}`);
   }
   if (names.includes("campaign")) console.log(`- ${measureCampaign(options.scale)}`);
+  for (const name of names.filter((each) => each in RINGS))
+    console.log(`- ${measureVerification(name, { ...options, folder })}`);
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

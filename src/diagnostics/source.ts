@@ -52,7 +52,7 @@ function lineStarts(file: SourceFile): number[] {
   return starts;
 }
 
-function fileAt(files: readonly SourceFile[], offset: number): SourceFile {
+export function fileAt(files: readonly SourceFile[], offset: number): SourceFile {
   return files.findLast((file) => file.base <= offset) ?? files[0];
 }
 

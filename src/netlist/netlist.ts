@@ -97,6 +97,8 @@ export interface Scopes {
   readonly parent: Int32Array;
   /** The hash of the scope's path, from which random streams derive. */
   readonly key: Int32Array;
+  /** Where the instance's name stands. */
+  readonly sourceStart: Int32Array;
 }
 
 export interface Signals {

@@ -12,7 +12,7 @@ export function defaultMostStates(words: number): number {
   return Math.min(USUAL_MOST_STATES, Math.floor(MEMORY_BYTES / (4 * words + OVERHEAD_BYTES)));
 }
 
-function hashOf(state: Int32Array): number {
+export function hashOf(state: Int32Array): number {
   let hash = 0;
   for (let at = 0; at < state.length; at++) {
     hash = Math.imul(hash ^ state[at], 0x9e3779b1);

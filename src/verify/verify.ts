@@ -2,7 +2,7 @@ import { AnetError, Problem, plainError } from "../diagnostics/diagnostic.js";
 import { type Location, locate } from "../diagnostics/source.js";
 import { listWords } from "../diagnostics/wording.js";
 import { requireCount } from "../kernel/options.js";
-import { GateKind, gateSpan, type Netlist } from "../netlist/netlist.js";
+import type { Netlist } from "../netlist/netlist.js";
 import {
   type Counterexample,
   type ExplorationOptions,
@@ -12,7 +12,7 @@ import {
 } from "../states/verification.js";
 import type { ByteSink } from "../trace/vcd.js";
 import { type Condition, conditionsOf } from "./conditions.js";
-import { beyondModel, counterexampleOf } from "./explain.js";
+import { beyondModel, counterexampleOf, spanOf } from "./explain.js";
 import { type Fork, forksOf, withBranches } from "./forks.js";
 import type { Model } from "./model.js";
 import { type ModelOptions, modelOf } from "./model-builder.js";
@@ -112,11 +112,10 @@ class Verifier {
 
   private describe({ net, readers }: Fork, walk: Walk): IsochronicFork {
     const { nodes } = this.model;
-    const { gates, sources, span } = this.netlist;
     return {
       net: nodes[net].name,
       readers: Array.from(readers.keys(), (reader) => nodes[reader].name),
-      location: locate(sources, gates.kind[net] === GateKind.Input ? span : gateSpan(gates, net)),
+      location: locate(this.netlist.sources, spanOf(this.model, net)),
       failure: counterexampleOf(walk),
     };
   }

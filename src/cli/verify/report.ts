@@ -7,7 +7,7 @@ import { paint, printable, quoteSource } from "../terminal.js";
 /** Of a circuit, or of a specification alone. */
 export type Verified = Verification & Partial<CircuitVerification> & { readonly name: string };
 
-const LABELS = { pass: paint.green("PASS"), fail: paint.red("FAIL"), unknown: paint.yellow("STOP") };
+const LABELS = { pass: paint.green.bold("PASS"), fail: paint.red.bold("FAIL"), unknown: paint.yellow.bold("STOP") };
 
 function traceLines({ trace }: Counterexample): string[] {
   const width = trace.reduce((most, { event }) => Math.max(most, event.length), 0);
@@ -21,7 +21,7 @@ function failureLines(failure: Counterexample): string[] {
   const { check, message, location, notes, trace } = failure;
   const when = check === "fails" ? "" : trace.length === 0 ? " at the start" : ` after ${plural(trace.length, "step")}`;
   return [
-    `${paint.red(printable(check))}${when}: ${printable(message)}`,
+    `${paint.red.bold(printable(check))}${when}: ${printable(message)}`,
     ...indent([
       ...(location ? [printable(formatPlace(location)), ...quoteSource(location)] : []),
       ...notes.map((note) => printable(`${note.message}${note.location ? `  ${formatPlace(note.location)}` : ""}`)),

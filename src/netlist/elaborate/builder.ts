@@ -66,7 +66,13 @@ export class Builder {
     firstSignal: new Column(),
     sourceStart: new Column(),
   };
-  readonly scopes = { name: [] as string[], module: [] as string[], parent: new Column(), key: new Column() };
+  readonly scopes = {
+    name: [] as string[],
+    module: [] as string[],
+    parent: new Column(),
+    key: new Column(),
+    sourceStart: new Column(),
+  };
   readonly shapes = new Pool<readonly number[]>();
   readonly channels = new Pool<Channel>();
   readonly thresholds = new Pool<Threshold>();
@@ -110,15 +116,22 @@ export class Builder {
         sourceStart: declarations.sourceStart.view(),
       },
       shapes: this.shapes.entries,
-      scopes: { name: scopes.name, module: scopes.module, parent: scopes.parent.view(), key: scopes.key.view() },
+      scopes: {
+        name: scopes.name,
+        module: scopes.module,
+        parent: scopes.parent.view(),
+        key: scopes.key.view(),
+        sourceStart: scopes.sourceStart.view(),
+      },
     };
   }
 
-  addScope(name: string, module: string, parent: number, key: number): number {
+  addScope(name: string, module: string, parent: number, key: number, sourceStart = 0): number {
     if (this.scopes.name.length >= LIMITS.instances) throw beyondLimit(LIMITS.instances, "instances");
     this.scopes.module.push(module);
     this.scopes.parent.push(parent);
     this.scopes.key.push(key);
+    this.scopes.sourceStart.push(sourceStart);
     return this.scopes.name.push(name) - 1;
   }
 

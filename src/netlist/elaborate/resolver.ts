@@ -322,7 +322,13 @@ export class Resolver {
       throw beyondLimit(LIMITS.recursiveInstances, "instances of modules inside themselves", node, stop);
     }
     const key = nameKey(scope.key, node.name.name);
-    const id = this.context.builder.addScope(node.name.name + scope.indices, module.name.name, outer.id, key);
+    const id = this.context.builder.addScope(
+      node.name.name + scope.indices,
+      module.name.name,
+      outer.id,
+      key,
+      node.name.start,
+    );
     const owner = { id, body: blockOf(module), declaration: module, outer, depth: outer.depth + 1 };
     return new InstanceOf(module, this.open(module, file, given, owner, key));
   }

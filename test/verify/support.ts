@@ -1,0 +1,24 @@
+import { elaborate, load, type VerifyOptions, verify } from "../../src/index.js";
+import { asFile } from "../netlist/support.js";
+import { netlistOf, simulationOf } from "../support.js";
+
+export function verified(source: string, options: VerifyOptions = {}) {
+  return verify(netlistOf(asFile(source)), options);
+}
+
+export function verifiedAgainst(module: string, spec: string, options: VerifyOptions = {}) {
+  const files = { "top.anet": module, "spec.g": spec };
+  return verify(elaborate(load("top.anet", { files, spec: "spec.g" })), options);
+}
+
+type Verified = ReturnType<typeof verify>;
+
+/** Each failure as "check: a+ b-". */
+export function stories({ failures }: Verified) {
+  return failures.map(({ check, trace }) => [`${check}:`, ...trace.map(({ event }) => event)].join(" "));
+}
+
+/** The first check that fails when the replay is simulated. */
+export function replayedCheck({ witness }: Verified) {
+  return simulationOf(witness?.replay() ?? "", { maxRounds: 1000 }).run().failures[0]?.check;
+}
