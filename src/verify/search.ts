@@ -133,7 +133,7 @@ export class Search {
       this.hazards.add(node);
       this.note({ kind: "hazard", check: "hazard", state, move, node });
     } else if (!isBranch && netlist.channels[netlist.gates.channel[net]].kind === "transport") {
-      this.note({ kind: "pulse", check: "pulse", state, move, node });
+      this.note({ kind: "pulse", check: "undefined", state, move, node });
     }
   }
 

@@ -107,7 +107,7 @@ test("the waveforms have a step in each nanosecond", () => {
   const pieces: Uint8Array[] = [];
   verified(`${ONCE} wire b = a after 1ps, c = !b;`).witness?.writeVcd((bytes) => pieces.push(bytes));
   const vcd = readVcd(Buffer.concat(pieces).toString());
-  const times = (net: string) => vcd.changes(`t/${net}`).map(({ time }) => time / NS);
+  const times = (net: string) => vcd.changes(`t/${net}`).map(([time]) => time / NS);
   expect([times("a"), times("b"), times("c")]).toEqual([
     [0, 1],
     [0, 2],
