@@ -15,12 +15,15 @@ export function forksOf({ nodes, netlist, logicOrder }: Model): Fork[] {
     nodes[net].timing !== "input" && (netlist.spec?.nets.includes(net) ?? false);
   const isInner = (node: number): boolean => nodes[node].timing === "logic" && netlist.gates.output[node] < 0;
 
-  // The parts of an expression or a cell count as its gate. Logic that only checks read is no part of the circuit.
-  const owners: (number | undefined)[] = nodes.map(({ net }) => net);
-  for (const node of logicOrder.toReversed()) {
+  // Gates without delay that only checks read are no part of the circuit.
+  const circuit = new Set([...nodes.keys()].filter((node) => nodes[node].timing === "delayed" || isOutput(node)));
+  for (const node of circuit) for (const input of nodes[node].inputs) circuit.add(input);
+
+  // The parts of an expression or a cell count as its gate.
+  const owners = nodes.map(({ net }, node) => (circuit.has(node) ? net : undefined));
+  for (const node of logicOrder.toReversed().filter(isInner)) {
     const [only, ...others] = new Set(readersOf[node].flatMap((reader) => owners[reader] ?? []));
-    if (only === undefined && !isOutput(node)) owners[node] = undefined;
-    else if (isInner(node) && others.length === 0) owners[node] = only;
+    if (others.length === 0) owners[node] = only;
   }
 
   return [...netlist.gates.kind.keys()].flatMap((net) => {

@@ -25,7 +25,10 @@ function processProblem({ program }: Netlist, { kind, instructions, span }: Proc
   if (kind === "setup")
     return refuse("a fault", "--upsets 1 tries every upset at every moment; for others, use `anet campaign`");
   if (kind === "run") {
-    const onlyLasts = instructions.every(({ op }) => op === "sleep");
+    const onlyLasts = instructions.every(
+      (each) =>
+        each.op === "sleep" || (each.op === "awaitCondition" && each.condition.op === "constant" && !each.deadline),
+    );
     return onlyLasts ? undefined : refuse("a `run` that does more than let time pass", ENVIRONMENT);
   }
   if (kind !== "always") return refuse(kind === "on" ? "an `on` block" : "a process", ENVIRONMENT);

@@ -133,7 +133,7 @@ class Verifier {
         (walk) => shortestFirst.find(({ finding }) => finding.check === walk.finding.check) === walk,
       );
     }
-    const [first] = walks;
+    const first = walks.find(({ finding }) => netlist.expectedFailures.includes(finding.check)) ?? walks.at(0);
     const builtIn = ["hazard", "interference", "deadlock", ...(netlist.spec ? ["conformance"] : [])];
     return {
       ...verdictOf(netlist, walks.map(counterexampleOf), this.complete),

@@ -103,6 +103,13 @@ test.for([
   expect(verified(`test "t" fails "${check}" { ${ONCE} }`).status).toBe(status);
 });
 
+test("the witness is of the check that the test expects to fail", () => {
+  const result = verified(
+    `test "t" fails "deadlock" { ${ONCE} wire b = !a after 1ps, y = a & b after 1ps, z = !b after 1ps; run { wait until false; } }`,
+  );
+  expect([result.failures[0].check, replayedCheck(result)]).toEqual(["hazard", "deadlock"]);
+});
+
 test("the waveforms have a step in each nanosecond", () => {
   const pieces: Uint8Array[] = [];
   verified(`${ONCE} wire b = a after 1ps, c = !b;`).witness?.writeVcd((bytes) => pieces.push(bytes));
@@ -140,6 +147,12 @@ describe("against a specification", () => {
 describe("forks", () => {
   test("those of a ring of C-elements may all differ", () => {
     expect(verified(RING, { forks: true })).toMatchObject({ status: "pass", forks: { count: 5, isochronic: [] } });
+  });
+
+  test("a monitor's history makes none", () => {
+    const source = `wire req = !ack after 1ps init 0, ack = req after 1ps, agreed = C(req, ack) init 0;
+      always ack == req || ack == agreed;`;
+    expect(verified(source, { forks: true })).toMatchObject({ status: "pass", forks: { count: 0 } });
   });
 
   // `y` falls with the first of `a` and `b`, so nothing waits for it to hear of the other's fall.
