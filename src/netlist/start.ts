@@ -3,7 +3,16 @@ import { applyThreshold } from "../cells/threshold.js";
 import { drawCoarse, seededKey } from "../values/random.js";
 import { orderGates } from "./graph.js";
 import { gateKey } from "./names.js";
-import { cellOf, GateKind, holdsState, isCombinational, type Netlist, NO_INIT, pinsOf } from "./netlist.js";
+import {
+  cellOf,
+  GateKind,
+  holdsState,
+  holdsStateOnNet,
+  isCombinational,
+  type Netlist,
+  NO_INIT,
+  pinsOf,
+} from "./netlist.js";
 import type { InitMode } from "./settings.js";
 
 type Circuit = Pick<Netlist, "gates" | "signals" | "tables" | "thresholds" | "cells">;
@@ -11,7 +20,8 @@ type Circuit = Pick<Netlist, "gates" | "signals" | "tables" | "thresholds" | "ce
 /** The draw of a gate's stream that is set aside for its start. */
 const START_DRAW = -2;
 
-function computeLevel({ gates, signals, tables, thresholds }: Circuit, gate: number, levels: Uint8Array): Level {
+/** The table entry of a plain gate, or of one that keeps its state on its net. */
+export function computeLevel({ gates, signals, tables, thresholds }: Circuit, gate: number, levels: Uint8Array): Level {
   if (gates.kind[gate] === GateKind.Threshold) {
     const inputs = Array.from(pinsOf(gates, gate), (signal) => levels[signals.net[signal]]);
     return applyThreshold(thresholds[gates.func[gate]], inputs);
@@ -20,7 +30,7 @@ function computeLevel({ gates, signals, tables, thresholds }: Circuit, gate: num
   for (let pin = gates.pinStart[gate + 1] - 1; pin >= gates.pinStart[gate]; pin--) {
     packed = (packed << 2) | levels[signals.net[gates.pins[pin]]];
   }
-  return tables[gates.func[gate]].entries[packed];
+  return tables[gates.func[gate]].entries[holdsStateOnNet(gates.kind[gate]) ? (packed << 2) | levels[gate] : packed];
 }
 
 function isComputed({ gates }: Circuit, gate: number): boolean {

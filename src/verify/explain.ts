@@ -37,12 +37,12 @@ function explainHazard({ model, moments }: Walk, node: number): Explanation {
   const { channels, gates } = model.netlist;
   const isWire = isBranch || channels[gates.channel[net]].kind === "transport";
   return {
-    message: `${name} is about to ${direction} when ${eventOf(model, last)} ${isWire ? "sends the next edge" : "disables it"}`,
+    message: `${name} is about to ${direction} when ${last.move === undefined ? "a cell without delay" : eventOf(model, last)} ${isWire ? "sends the next edge" : "disables it"}`,
     span: spanOf(model, node),
   };
 }
 
-function explainConformance({ model, moments, expected, finding }: Walk, node: number): Explanation {
+function explainConformance({ model, conforming, expected, finding }: Walk, node: number): Explanation {
   const { nodes, netlist } = model;
   const span = spanOf(model, node);
   const initial = netlist.spec?.automaton.signals[netlist.spec.nets.indexOf(node)].initial;
@@ -51,11 +51,9 @@ function explainConformance({ model, moments, expected, finding }: Walk, node: n
       message: `${nodes[node].name} starts at ${nodes[node].start}, and in the specification at ${initial}`,
       span,
     };
-  const [after, before = after] = moments.slice(-2).reverse();
-  const allowed = expected.map((net) => edgeName(nodes[net], 1 - before.levels[net]));
-  const instead = allowed.length > 0 ? `only ${listWords(allowed, "or")}` : "nothing";
+  const instead = expected.length > 0 ? `only ${listWords(expected, "or")}` : "nothing";
   return {
-    message: `${edgeName(nodes[node], after.levels[node])} comes where the specification allows ${instead}`,
+    message: `${edgeName(nodes[node], 1 - conforming[node])} comes where the specification allows ${instead}`,
     span,
   };
 }
@@ -64,7 +62,6 @@ function explainDeadlock({ model, moments, expected }: Walk): Explanation {
   const { nodes, netlist } = model;
   const { levels } = moments[moments.length - 1];
   const high = nodes.filter(({ net }, node) => node === net && levels[net] === 1 && netlist.gates.output[net] >= 0);
-  const awaited = expected.map((net) => edgeName(nodes[net], 1 - levels[net]));
   const state =
     high.length === 0
       ? "all nets are low"
@@ -74,7 +71,7 @@ function explainDeadlock({ model, moments, expected }: Walk): Explanation {
           MOST_NAMED,
         )}`;
   const environment =
-    awaited.length > 0 ? `the specification waits for ${listWords(awaited, "or")}` : "the specification has ended";
+    expected.length > 0 ? `the specification waits for ${listWords(expected, "or")}` : "the specification has ended";
   return {
     message: "nothing can move any more",
     notes: [...(netlist.spec ? [{ message: environment }] : []), { message: state }],
@@ -107,7 +104,7 @@ function explain(walk: Walk): Explanation {
       return { message: `${nodes[node].name} can become 'm or 'x`, span: spanOf(model, node) };
     case "oscillation": {
       const restless = [...new Set(lastFlips.slice(lastFlips.length >> 1))].filter(
-        (each) => nodes[each].timing === "instant",
+        (each) => nodes[each].timing !== "logic",
       );
       const names = listWords(restless.map((each) => nodes[each].name));
       return { message: `the loop without delay through ${names} does not settle`, span: spanOf(model, restless[0]) };

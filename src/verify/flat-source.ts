@@ -8,10 +8,11 @@ import { FIGHT, type Model, type Node } from "./model.js";
 export class FlatSource {
   readonly names: readonly string[];
 
-  /** Every delayed node gets the delay that `delay` spells. */
+  /** Every delayed node gets the delay that `delay` spells. Those in `upset` are written as rules, which `seu` can flip. */
   constructor(
     private readonly model: Model,
     private readonly delay: string,
+    private readonly upset: ReadonlySet<number>,
   ) {
     const unique = new UniqueNames();
     const { output } = model.netlist.gates;
@@ -22,17 +23,21 @@ export class FlatSource {
     const { nodes } = this.model;
     const isCopyInCell = ({ net, stores, isBranch }: Node, node: number): boolean =>
       node !== net && !stores && !isBranch;
-    return nodes.flatMap((each, node) => (isCopyInCell(each, node) ? [] : this.gate(each, this.names[node])));
+    return nodes.flatMap((each, node) =>
+      isCopyInCell(each, node) ? [] : this.gate(each, this.names[node], this.upset.has(node)),
+    );
   }
 
-  private gate(node: Node, name: string): string[] {
-    const { timing, start, stores, holdsState } = node;
+  private gate(node: Node, name: string, isUpset: boolean): string[] {
+    const { timing, start, stores, outcomes } = node;
     if (timing === "input") return [`wire ${name} init ${start};`];
     if (timing === "never") return [`wire ${name} = ${start};`];
     const after = timing === "delayed" ? ` after ${this.delay}` : "";
     const init = timing === "logic" ? "" : ` init ${start}`;
     if (stores) return [`wire ${name} = ${this.cell(node, stores)}${init};`];
-    if (!holdsState) return [`wire ${name} = ${this.guard(node, 1)}${after}${init};`];
+    const keepsState =
+      timing === "instant" || outcomes.some((outcome, index) => outcome === FIGHT || outcome !== outcomes[index ^ 1]);
+    if (!keepsState && !isUpset) return [`wire ${name} = ${this.guard(node, 1)}${after}${init};`];
     return [
       `wire ${name}${init};`,
       `rule ${this.guard(node, 1)} -> ${name}+${after};`,

@@ -5,7 +5,7 @@ import { FIGHT, type Model, type Timing, UNDEFINED } from "./model.js";
 export const STABLE = 0;
 export const EXCITED = 1;
 
-/** Rounds for each node of the timing "instant", after which an instant counts as one that never settles. */
+/** Rounds for each node that takes part, after which an instant counts as one that never settles. */
 const ROUNDS_PER_NODE = 100;
 
 /** The levels of a model's nodes. It moves between states by single flips, each of which updates only its readers. */
@@ -16,6 +16,8 @@ export class Levels {
   /** The first `flipCount` have flipped since `fire`, in this order. */
   readonly flips: number[] = [];
   flipCount = 0;
+  /** Called in an instant of several rounds, each time that logic has settled and more is to come. */
+  betweenRounds?: () => void;
   private readonly stateWords: number;
   private readonly bitOf: Int32Array;
   private readonly nodeAtBit: Int32Array;
@@ -28,6 +30,7 @@ export class Levels {
   private readonly rank: Int32Array;
   private readonly logicOrder: Int32Array;
   private readonly waiting: RankSet;
+  private readonly looped: readonly number[];
   private readonly instant: readonly number[];
   private readonly afterwards: readonly number[];
   /** Whether any flip can bring on others. */
@@ -37,7 +40,7 @@ export class Levels {
     const timed = (...timings: Timing[]): number[] =>
       [...nodes.keys()].filter((node) => timings.includes(nodes[node].timing));
     this.of = new Uint8Array(nodes.length);
-    this.nodeAtBit = Int32Array.from(timed("delayed", "input", "instant", "afterwards"));
+    this.nodeAtBit = Int32Array.from(timed("delayed", "input", "looped", "instant", "afterwards"));
     this.bitOf = new Int32Array(nodes.length).fill(-1);
     for (const [bit, node] of this.nodeAtBit.entries()) this.bitOf[node] = bit;
     this.stateWords = (this.nodeAtBit.length + 31) >> 5;
@@ -65,9 +68,11 @@ export class Levels {
     this.rank = new Int32Array(nodes.length).fill(-1);
     for (const [rank, node] of logicOrder.entries()) this.rank[node] = rank;
     this.waiting = new RankSet(logicOrder.length);
+    this.looped = timed("looped");
     this.instant = timed("instant");
     this.afterwards = timed("afterwards");
-    this.hasFollowers = logicOrder.some((node) => nodes[node].inputs.length > 0) || this.instant.length > 0;
+    this.hasFollowers =
+      logicOrder.some((node) => nodes[node].inputs.length > 0) || this.instant.length + this.looped.length > 0;
     for (const [node, { start }] of nodes.entries()) if (start === 1) this.toggle(node);
   }
 
@@ -133,22 +138,33 @@ export class Levels {
     }
   }
 
-  /** Flips those of the nodes that are excited, all together. Returns whether there were any. */
-  private update(nodes: readonly number[]): boolean {
-    const excited = nodes.filter((node) => this.activity(node) === EXCITED);
-    for (const node of excited) this.flip(node);
-    return excited.length > 0;
+  private excitedAmong(nodes: readonly number[]): number[] {
+    return nodes.filter((node) => this.activity(node) === EXCITED);
   }
 
+  /** The nodes whose bit is set in these words. */
+  nodesIn(state: Int32Array): number[] {
+    return [...this.nodeAtBit.filter((_, bit) => (state[bit >> 5] >> bit) & 1)];
+  }
+
+  /** Steps 2 and 3 of an instant, as `docs/semantics.md` has them. */
   private settle(): boolean {
-    const { instant } = this;
+    const { looped, instant } = this;
     this.settleLogic();
-    if (instant.length === 0) return true;
-    for (let rounds = 0; this.update(instant); rounds++) {
+    if (looped.length + instant.length === 0) return true;
+    for (let rounds = 0; rounds <= ROUNDS_PER_NODE * (looped.length + instant.length); rounds++) {
+      let excited = this.excitedAmong(looped);
+      if (excited.length === 0) {
+        excited = this.excitedAmong(instant);
+        if (excited.length === 0) {
+          for (const node of this.excitedAmong(this.afterwards)) this.flip(node);
+          return true;
+        }
+        this.betweenRounds?.();
+      }
+      for (const node of excited) this.flip(node);
       this.settleLogic();
-      if (rounds > ROUNDS_PER_NODE * instant.length) return false;
     }
-    this.update(this.afterwards);
-    return true;
+    return false;
   }
 }

@@ -7,7 +7,6 @@ import { CONTROL_PIN, DATA_PIN, ENABLE_PIN, withControls } from "../cells/sample
 import { thresholdLevel } from "../cells/threshold.js";
 import { Problem, plainError } from "../diagnostics/diagnostic.js";
 import { inputsOf, namesOfNets } from "../formats/write/flat.js";
-import { matchSignals, suggestPath } from "../netlist/glob.js";
 import { orderGates } from "../netlist/graph.js";
 import { isWithin, netName } from "../netlist/names.js";
 import {
@@ -18,8 +17,10 @@ import {
   holdsStateOnNet,
   isCombinational,
   type Netlist,
+  NO_INIT,
 } from "../netlist/netlist.js";
 import { copyOf, FIGHT, type Model, type Node, type Timing, UNDEFINED } from "./model.js";
+import { matchNets } from "./patterns.js";
 
 export interface ModelOptions {
   /** Patterns for gates without a delay that are to take any time all the same. */
@@ -32,15 +33,6 @@ type Behaviour = Pick<Node, "inputs" | "weights" | "outcomes" | "threshold">;
 
 const GREATEST_WEIGHT = 1 << 20;
 
-function matchNets(netlist: Netlist, patterns: readonly string[] = []): number[][] {
-  return patterns.map((pattern) => {
-    const signals = matchSignals(netlist, pattern);
-    if (signals.length === 0)
-      throw plainError("unknown-name", `no net matches "${pattern}"`, suggestPath(netlist, pattern));
-    return signals.map((signal) => netlist.signals.net[signal]);
-  });
-}
-
 /** Builds nodes from the tables and cell definitions that the kernel runs. */
 class ModelBuilder {
   private readonly nodes: Node[];
@@ -51,20 +43,20 @@ class ModelBuilder {
 
   constructor(
     private readonly netlist: Netlist,
-    { slow, allow }: ModelOptions,
+    { slow = [], allow = [] }: ModelOptions,
   ) {
     const { spec, gates } = netlist;
     this.nodes = new Array(gates.count);
     this.names = namesOfNets(netlist).map(([outermost], net) => outermost ?? netName(netlist, net));
     for (const [signal, net] of spec?.nets.entries() ?? [])
       this.names[net] = spec?.automaton.signals[signal].name as string;
-    const slowed = matchNets(netlist, slow);
+    const slowed = slow.map((pattern) => matchNets(netlist, pattern));
     const idle = slowed.findIndex((nets) =>
       nets.every((net) => hasDelay(netlist, net) || gates.kind[net] === GateKind.Input),
     );
-    if (idle >= 0) throw plainError("usage", `"${slow?.[idle]}" matches no gate without a delay`);
+    if (idle >= 0) throw plainError("usage", `"${slow[idle]}" matches no gate without a delay`);
     this.slowed = new Set(slowed.flat());
-    this.allowed = new Set(matchNets(netlist, allow).flat());
+    this.allowed = new Set(allow.flatMap((pattern) => matchNets(netlist, pattern)));
   }
 
   build(): Model {
@@ -76,7 +68,14 @@ class ModelBuilder {
     const looped = new Set(
       loops.flatMap(({ from, to }) => [...order.subarray(from, to)]).filter((net) => gates.output[net] >= 0),
     );
-    for (let net = 0; net < gates.count; net++) nodes[net] = this.nodeOf(net, looped.has(net));
+    // As for `init = "random"`, a net with `init` in a loop of plain gates counts as state.
+    const plain = orderGates(netlist, (net) => isCombinational(gates.kind[net]));
+    const latching = new Set(
+      plain.loops
+        .flatMap(({ from, to }) => [...plain.order.subarray(from, to)])
+        .filter((net) => gates.init[net] !== NO_INIT),
+    );
+    for (let net = 0; net < gates.count; net++) nodes[net] = this.nodeOf(net, looped.has(net), latching.has(net));
     const logicOrder = [...orderGates(netlist, (net) => nodes[net].timing === "logic" && isLogic(net)).order];
     const cellOutputs = [...gates.kind.keys()].filter((net) => nodes[net].timing === "logic" && !isLogic(net));
     return { netlist, nodes, logicOrder: [...cellOutputs, ...logicOrder] };
@@ -113,7 +112,7 @@ class ModelBuilder {
     return { inputs, weights: inputs.map((_, pin) => 2 << pin), outcomes };
   }
 
-  private nodeOf(net: number, isLooped: boolean): Node {
+  private nodeOf(net: number, isLooped: boolean, isLatching: boolean): Node {
     const { netlist } = this;
     const kind = netlist.gates.kind[net];
     const cell = cellOf(netlist, net);
@@ -144,8 +143,8 @@ class ModelBuilder {
     return {
       ...own,
       ...behaviour,
-      timing: timing(keepsState || isLooped ? "instant" : "logic"),
-      holdsState: keepsState || behaviour.inputs.includes(net),
+      timing: timing(keepsState ? "instant" : isLooped ? "looped" : "logic"),
+      holdsState: keepsState || (this.isDelayed(net) && (isLatching || behaviour.inputs.includes(net))),
     };
   }
 
@@ -181,9 +180,14 @@ class ModelBuilder {
   private storage(net: number, spec: LatchSpec | DffSpec, start: Level): number {
     const { netlist, nodes } = this;
     const pins = inputsOf(netlist, net);
-    const inner = { name: `${this.names[net]}.state`, net };
     const copy = (pin: number, timing: Timing): number =>
-      nodes.push({ ...inner, ...copyOf(pins[pin]), timing, start: netlist.start[pins[pin]] }) - 1;
+      nodes.push({
+        name: `${this.names[net]}.pin`,
+        net,
+        ...copyOf(pins[pin]),
+        timing,
+        start: netlist.start[pins[pin]],
+      }) - 1;
     let behaviour: Behaviour;
     if (spec.type === "latch") {
       behaviour = this.tabulate(`latch ${spec.resetTo} ${pins.length}`, pins, (own, levels) =>
@@ -203,7 +207,17 @@ class ModelBuilder {
         },
       );
     }
-    return nodes.push({ ...inner, ...behaviour, timing: "instant", start, holdsState: true, stores: spec }) - 1;
+    return (
+      nodes.push({
+        name: `${this.names[net]}.state`,
+        net,
+        ...behaviour,
+        timing: "instant",
+        start,
+        holdsState: true,
+        stores: spec,
+      }) - 1
+    );
   }
 }
 

@@ -8,6 +8,8 @@ export type Timing =
   | "delayed"
   /** At once, after all logic that it reads. Its level follows from the state. */
   | "logic"
+  /** At once, together with the other gates of its loop without delay. */
+  | "looped"
   /** In the same instant, once logic has settled, together with all others of this kind. */
   | "instant"
   /** When the instant is over. A flip-flop samples such a copy. */

@@ -29,7 +29,9 @@ function processProblem({ program }: Netlist, { kind, instructions, span }: Proc
       (each) =>
         each.op === "sleep" || (each.op === "awaitCondition" && each.condition.op === "constant" && !each.deadline),
     );
-    return onlyLasts ? undefined : refuse("a `run` that does more than let time pass", ENVIRONMENT);
+    return onlyLasts
+      ? undefined
+      : refuse("a `run` that does more than let time pass", `${ENVIRONMENT}; or verify a module with --top`);
   }
   if (kind !== "always") return refuse(kind === "on" ? "an `on` block" : "a process", ENVIRONMENT);
   let beyond: string | undefined;
@@ -54,25 +56,50 @@ function gateProblem(netlist: Netlist, net: number): Problem | undefined {
     return new Problem("unsupported", `verify cannot explore \`${type}\`, since it knows no time`, span, hint);
   }
   const followsInputs = isCombinational(kind) && !hasDelay(netlist, net) && gates.output[net] < 0;
+  if (
+    !isClean(start[net]) &&
+    kind === GateKind.Input &&
+    !gates.pins.some((signal) => netlist.signals.net[signal] === net) &&
+    !netlist.spec?.nets.includes(net)
+  )
+    return undefined;
   if (isClean(start[net]) || kind === GateKind.Open || kind === GateKind.Process || followsInputs) return undefined;
   const message = `\`${netName(netlist, net)}\` starts at ${LEVEL_NAMES[start[net]]}, and verify needs 0 or 1`;
-  return new Problem("unsupported", message, span, "give an `init` to each loop and each net that holds state");
+  return new Problem(
+    "unsupported",
+    message,
+    span,
+    "give its level with `init` or --start NET=0, or name the input that resets it with --reset NET=1",
+  );
 }
 
-function openInputs(netlist: Netlist): string[] {
+function openInputs(netlist: Netlist, tied: ReadonlySet<number>): string[] {
   const { gates, signals } = netlist;
   const read = new Set(Array.from(gates.pins, (signal) => signals.net[signal]));
-  return [...read].filter((net) => gates.kind[net] === GateKind.Input).map((net) => `\`${netName(netlist, net)}\``);
+  return [...read]
+    .filter((net) => gates.kind[net] === GateKind.Input && !tied.has(net))
+    .map((net) => `\`${netName(netlist, net)}\``);
 }
 
-/** Throws an `AnetError` for everything in the netlist that has no meaning without times. */
-export function requireExplorable(netlist: Netlist): void {
+/** Throws an `AnetError` for everything in the netlist that has no meaning without times. `tied` inputs keep their level. */
+export function requireExplorable(netlist: Netlist, tied: ReadonlySet<number>): void {
   const { gates, program, settings, span, spec, stimulus } = netlist;
   const problems = new ProblemList(netlist.sources);
-  const inputs = spec ? [] : openInputs(netlist);
+  const inputs = spec ? [] : openInputs(netlist, tied);
   const found = [
     ...program.processes.map((process) => processProblem(netlist, process)),
     ...Array.from(gates.kind, (_, net) => gateProblem(netlist, net)),
+    ...netlist.policies.map(
+      (policy) =>
+        policy.forbids &&
+        policy.observation === "metastable" &&
+        new Problem(
+          "unsupported",
+          "verify cannot explore metastability",
+          policy.span,
+          "check that with `anet sim` or `anet mtbf`",
+        ),
+    ),
     stimulus && new Problem("unsupported", "verify cannot explore a stimulus", span, ENVIRONMENT),
     (settings.init ?? "declared") !== "declared" &&
       new Problem(

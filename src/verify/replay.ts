@@ -14,7 +14,11 @@ class ReplayWriter {
   private readonly period: number;
 
   constructor(private readonly walk: Walk) {
-    this.source = new FlatSource(walk.model, formatTime(GATE_DELAY));
+    this.source = new FlatSource(
+      walk.model,
+      formatTime(GATE_DELAY),
+      new Set(walk.moments.flatMap(({ move = 0 }) => (move < 0 ? ~move : []))),
+    );
     this.period = Math.max(SHORTEST_STEP, GATE_DELAY * 10 ** Math.ceil(Math.log10(2 * walk.moments.length)));
   }
 
@@ -29,9 +33,9 @@ class ReplayWriter {
     const switches = (step: number, node: number): boolean =>
       moments[step].move === node || moments[step].move === ~node;
     return moments.flatMap((moment, step) => {
-      const { move = 0, excited } = moment;
+      const { move = 0, excited, disabled } = moment;
       const fresh = [...excited].filter(
-        (node) => step === 0 || switches(step, node) || !moments[step - 1].excited.has(node),
+        (node) => step === 0 || switches(step, node) || disabled.has(node) || !moments[step - 1].excited.has(node),
       );
       const faults = fresh.map((node) => {
         let turn = step + 1;

@@ -2,9 +2,8 @@ import { StateBatch } from "../states/state-batch.js";
 import { defaultMostStates, StateSet } from "../states/state-set.js";
 import type { ExplorationOptions } from "../states/verification.js";
 import type { Condition } from "./conditions.js";
-import { STABLE } from "./levels.js";
 import { FIGHT, type Model } from "./model.js";
-import { type Move, Stepper } from "./stepper.js";
+import { type Move, type Outcome, Stepper } from "./stepper.js";
 
 /** A failure, in a state or in a move from it. The state is -1 for the first instant. */
 export interface Finding {
@@ -40,11 +39,14 @@ const FURTHER_STATES = 200_000;
 
 /** A breadth-first search of all states, so the first failure of each check has a shortest trace. */
 export class Search {
+  readonly upsets: number;
   readonly stepper: Stepper;
   readonly states: StateSet;
   readonly findings = new Map<string, Finding>();
   /** Every node on which a hazard was found. */
   readonly hazards = new Set<number>();
+  /** The bits in which some state differs from the first. */
+  readonly varying: Int32Array;
   arcs = 0;
   isComplete = false;
   private readonly batch: StateBatch;
@@ -54,8 +56,10 @@ export class Search {
     readonly model: Model,
     private readonly options: SearchOptions,
   ) {
+    this.upsets = options.upsets;
     this.stepper = new Stepper(model, options.upsets);
     this.states = new StateSet(this.stepper.levels.packed.length);
+    this.varying = new Int32Array(this.states.words);
     this.batch = new StateBatch(this.states, options.maxStates ?? defaultMostStates(this.states.words));
     try {
       this.run();
@@ -67,13 +71,15 @@ export class Search {
   private run(): void {
     const { stepper, states, batch, options } = this;
     const outcome = this.startsAsSpecified() ? stepper.start() : "conformance";
-    if (outcome === "settled") states.add(stepper.levels.packed, -1);
-    else this.note({ kind: outcome, check: outcome, state: -1, node: stepper.stray });
+    this.judge(outcome, -1);
+    batch.flush();
+    const first = stepper.levels.packed.slice();
     const state = new Int32Array(states.words);
     for (let number = 0; number < states.size; number++) {
       if (this.hasAnswer || batch.hasOverflowed) return;
       if ((number & PROGRESS_MASK) === PROGRESS_MASK) options.progress?.(states.size, states.size - number);
       states.read(number, state);
+      for (let word = 0; word < state.length; word++) this.varying[word] |= state[word] ^ first[word];
       stepper.enter(state);
       if (this.checkState(number)) this.tryMoves(number);
       if (number + 1 === states.size) batch.flush();
@@ -86,8 +92,8 @@ export class Search {
     const { spec } = model.netlist;
     const differs = (net: number, signal: number): boolean =>
       spec?.automaton.signals[signal].initial === 1 - model.nodes[net].start;
-    stepper.stray = spec?.nets.find(differs) ?? -1;
-    return stepper.stray < 0;
+    stepper.culprit = spec?.nets.find(differs) ?? -1;
+    return stepper.culprit < 0;
   }
 
   /** Returns whether the state has a future on two levels. */
@@ -108,28 +114,29 @@ export class Search {
   }
 
   private tryMoves(state: number): void {
-    const { stepper, batch } = this;
-    const { levels, moves, moveCount, excitedCount } = stepper;
+    const { stepper } = this;
+    const { levels, moves, moveCount } = stepper;
     for (let at = 0; at < moveCount; at++) {
-      const move = moves[at];
-      const outcome = stepper.take(move);
-      if (outcome !== "oscillation") {
-        for (let other = 0; other < excitedCount; other++)
-          if (other !== at && levels.activity(moves[other]) === STABLE) this.noteDisabled(moves[other], state, move);
-      }
-      if (outcome !== "settled") this.note({ kind: outcome, check: outcome, state, move, node: stepper.stray });
-      else batch.add(levels.packed, state);
+      this.judge(stepper.take(moves[at]), state, moves[at]);
       levels.undo();
     }
     this.arcs += moveCount;
   }
 
-  private noteDisabled(node: number, state: number, move: Move): void {
+  /** Takes note of a move that has just been made, or without one of the first instant. */
+  private judge(outcome: Outcome, state: number, move?: Move): void {
+    const { stepper } = this;
+    for (let at = 0; at < stepper.disabledCount; at++) this.noteDisabled(stepper.disabled[at], state, move);
+    if (outcome === "settled") this.batch.add(stepper.levels.packed, state);
+    else this.note({ kind: outcome, check: outcome, state, move, node: stepper.culprit });
+  }
+
+  private noteDisabled(node: number, state: number, move?: Move): void {
     const { nodes, netlist } = this.model;
     const { allowsHazard, rival, net, isBranch } = nodes[node];
-    if (move === rival || move === ~node) return;
+    if (rival !== undefined && move === rival) return;
     // An upset cannot but cause glitches. What matters is where they lead.
-    if (!allowsHazard && move >= 0 && this.stepper.upsetsTaken === 0) {
+    if (!allowsHazard && (move ?? 0) >= 0 && this.stepper.upsetsTaken === 0) {
       this.hazards.add(node);
       this.note({ kind: "hazard", check: "hazard", state, move, node });
     } else if (!isBranch && netlist.channels[netlist.gates.channel[net]].kind === "transport") {

@@ -1,10 +1,10 @@
 import { EXCITED, Levels, STABLE } from "./levels.js";
-import { type Model, UNDEFINED } from "./model.js";
+import { FIGHT, type Model, UNDEFINED } from "./model.js";
 
 /** A node that switches by itself or as an input, or the complement of one that an upset flips. */
 export type Move = number;
 
-export type Outcome = "settled" | "oscillation" | "conformance";
+export type Outcome = "settled" | "oscillation" | "conformance" | "interference";
 
 /** The moves of a circuit with its environment. It stands in one state, and can try each move from there. */
 export class Stepper {
@@ -17,11 +17,18 @@ export class Stepper {
   moveCount = 0;
   /** A node that is `UNDEFINED` or in a `FIGHT`, or -1. */
   troubled = -1;
-  /** After a move that did not conform: the node whose change the specification does not allow, and the state there. */
-  stray = -1;
-  straySpecState = 0;
+  /** After a move: the gates that it has disabled, if only for a round. The first `disabledCount` count. */
+  readonly disabled: number[] = [];
+  disabledCount = 0;
+  /** After a move that failed: the node in a fight, or one whose change the specification does not allow. */
+  culprit = -1;
+  /** After a move that did not conform: how far the specification could follow, and the changes that were left. */
+  stray = { specState: 0, changes: [] as readonly number[] };
   specState = 0;
   upsetsTaken = 0;
+  /** In an instant of several rounds: the gates that were excited in the round before. */
+  private passing?: number[];
+  private moving = -1;
   private readonly delayed: Int32Array;
   /** The nodes without delay that can be in trouble. */
   private readonly risky: Int32Array;
@@ -54,6 +61,7 @@ export class Stepper {
     for (const [signal, net] of spec?.nets.entries() ?? []) this.signalOf[net] = signal;
     this.signalCount = spec?.nets.length ?? 0;
     this.next = spec?.automaton.next;
+    this.levels.betweenRounds = () => this.observeRound();
   }
 
   /** Lets the first instant pass. */
@@ -87,8 +95,30 @@ export class Stepper {
 
   /** Makes a move. If it has settled, `levels.packed` is the next state, until `levels.undo`. */
   take(move: Move): Outcome {
-    if (!this.levels.fire(move < 0 ? ~move : move)) return "oscillation";
-    return this.contextWord < 0 ? "settled" : this.conclude(Number(move < 0));
+    this.moving = move < 0 ? ~move : move;
+    this.passing = undefined;
+    this.disabledCount = 0;
+    this.culprit = -1;
+    return this.levels.fire(this.moving) ? this.conclude(Number(move < 0)) : "oscillation";
+  }
+
+  /** Notes which of the gates that were excited no longer are. */
+  private noteDisabled(): void {
+    const { levels, passing, moving } = this;
+    const excited = passing ?? this.moves;
+    for (let at = 0, end = passing?.length ?? this.excitedCount; at < end; at++) {
+      const node = excited[at];
+      if (levels.activity(node) === STABLE && (passing || node !== moving)) this.disabled[this.disabledCount++] = node;
+    }
+  }
+
+  /** A cell without delay answers a round late, and gates see the levels in between. */
+  private observeRound(): void {
+    const { levels, delayed, risky } = this;
+    this.noteDisabled();
+    this.passing = [...delayed.filter((node) => levels.activity(node) === EXCITED)];
+    for (const nodes of [delayed, risky])
+      this.culprit = nodes.find((node) => levels.activity(node) === FIGHT) ?? this.culprit;
   }
 
   /** The state of the specification after a node's change, or -1 if it does not allow that. */
@@ -96,24 +126,33 @@ export class Stepper {
     return (this.next as Int32Array)[specState * this.signalCount + this.signalOf[node]];
   }
 
-  /** Has the specification follow the changes of one instant, in any order that it allows. */
   private conclude(newUpsets: number): Outcome {
     const { levels, signalOf } = this;
-    let { specState } = this;
-    if (this.next) {
-      const changes: number[] = [];
-      for (let at = 0; at < levels.flipCount; at++) if (signalOf[levels.flips[at]] >= 0) changes.push(levels.flips[at]);
-      while (changes.length > 0) {
-        const at = changes.findIndex((node) => this.specAfter(specState, node) >= 0);
-        if (at < 0) {
-          [this.stray, this.straySpecState] = [changes[0], specState];
-          return "conformance";
-        }
-        specState = this.specAfter(specState, changes.splice(at, 1)[0]);
-      }
-    }
-    if (this.contextWord >= 0)
-      levels.packed[this.contextWord] = specState * (this.upsets + 1) + this.upsetsTaken + newUpsets;
+    this.noteDisabled();
+    if (this.culprit >= 0) return "interference";
+    if (this.contextWord < 0) return "settled";
+    const changes: number[] = [];
+    for (let at = 0; at < levels.flipCount; at++) if (signalOf[levels.flips[at]] >= 0) changes.push(levels.flips[at]);
+    const specState = this.follow(this.specState, changes);
+    if (specState < 0) return "conformance";
+    levels.packed[this.contextWord] = specState * (this.upsets + 1) + this.upsetsTaken + newUpsets;
     return "settled";
+  }
+
+  /** The state of the specification after the changes of one instant, in the first order that it allows, or -1. */
+  private follow(specState: number, changes: readonly number[], deadEnds?: Set<string>): number {
+    if (changes.length === 0) return specState;
+    for (const [at, node] of changes.entries()) {
+      const next = this.specAfter(specState, node);
+      if (next < 0) continue;
+      const rest = changes.toSpliced(at, 1);
+      if (rest.length === 0) return next;
+      deadEnds ??= new Set();
+      const end = deadEnds.has(`${next} ${rest}`) ? -1 : this.follow(next, rest, deadEnds);
+      if (end >= 0) return end;
+      deadEnds.add(`${next} ${rest}`);
+    }
+    if (this.culprit < 0) [this.culprit, this.stray] = [changes[0], { specState, changes }];
+    return -1;
   }
 }

@@ -1,4 +1,5 @@
 import { AnetError, Problem, plainError } from "../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { type Location, locate } from "../diagnostics/source.js";
 import { listWords } from "../diagnostics/wording.js";
 import { requireCount } from "../kernel/options.js";
@@ -19,15 +20,31 @@ import { type ModelOptions, modelOf } from "./model-builder.js";
 import { requireExplorable } from "./refusals.js";
 import { replayOf } from "./replay.js";
 import { Search } from "./search.js";
+import { type StartLevels, withStart } from "./start.js";
 import { writeTraceVcd } from "./trace-vcd.js";
 import { type Walk, walkTo } from "./walk.js";
 
 export interface VerifyOptions extends ExplorationOptions, ModelOptions {
   /** Lets the branches of each fork differ in delay. */
   readonly forks?: boolean;
+  /** Start levels by pattern, in place of the netlist's. An input that nothing drives keeps its own. */
+  readonly start?: StartLevels;
+  /** Inputs by pattern, with the level at which they reset the circuit. They have just left it. */
+  readonly reset?: StartLevels;
   /** How many state flips may happen on the way. */
   readonly upsets?: number;
 }
+
+const OPTION_NAMES: OptionNames<VerifyOptions> = {
+  maxStates: true,
+  progress: true,
+  slow: true,
+  allow: true,
+  forks: true,
+  start: true,
+  reset: true,
+  upsets: true,
+};
 
 /** A fork whose branches may not differ. */
 export interface IsochronicFork {
@@ -40,6 +57,10 @@ export interface IsochronicFork {
 export interface CircuitVerification extends Verification {
   /** Every net on which a hazard was found. */
   readonly hazards: readonly string[];
+  /** After a proof: the inputs and the gates with a delay that never change, of which a proof says little. */
+  readonly still: readonly string[];
+  /** With `upsets`: the nets and states that were flipped. */
+  readonly flipped?: readonly string[];
   /** Only with `forks`, and if the circuit is sound with all of them isochronic. */
   readonly forks?: { readonly count: number; readonly isochronic: readonly IsochronicFork[] };
   /** The trace of the first failure, if there is one: as waveforms, and as a `.anet` test that fails alike. */
@@ -50,6 +71,7 @@ class Verifier {
   private readonly model: Model;
   private readonly conditions: readonly Condition[];
   private readonly hazards = new Set<string>();
+  private still: string[] = [];
   private states = 0;
   private arcs = 0;
   private complete = true;
@@ -82,13 +104,22 @@ class Verifier {
     this.states += search.states.size;
     this.arcs += search.arcs;
     this.complete &&= search.isComplete || (isImpatient && walks.length > 0);
-    if (!isImpatient) for (const node of search.hazards) this.hazards.add(model.nodes[node].name);
+    if (!isImpatient) this.takeStock(search);
     const problems = walks.map(beyondModel);
     // What went wrong first is worth more than the news that its consequences cannot be followed.
     const failures = walks.filter((_, at) => !problems[at]);
     if (failures.length === 0 && problems.length > 0) throw problems[0];
     this.complete &&= failures.length === walks.length;
     return failures.sort((a, b) => a.moments.length - b.moments.length);
+  }
+
+  private takeStock({ model: { nodes }, hazards, isComplete, findings, stepper, varying }: Search): void {
+    for (const node of hazards) this.hazards.add(nodes[node].name);
+    if (!isComplete || findings.size > 0) return;
+    const moving = new Set(stepper.levels.nodesIn(varying));
+    this.still = nodes
+      .filter(({ timing }, node) => (timing === "delayed" || timing === "input") && !moving.has(node))
+      .map(({ name }) => name);
   }
 
   /** Tries each fork alone, and then all that may differ together, since two can do harm that neither does alone. */
@@ -142,6 +173,10 @@ class Verifier {
       complete: this.complete,
       checks: [...new Set([...builtIn, ...this.conditions.map(({ check }) => check)])],
       hazards: [...this.hazards],
+      still: this.still,
+      flipped: options.upsets
+        ? this.model.nodes.filter(({ holdsState }) => holdsState).map(({ name }) => name)
+        : undefined,
       forks,
       witness: first && { writeVcd: (sink) => writeTraceVcd(first, sink), replay: () => replayOf(first) },
     };
@@ -169,7 +204,8 @@ function verdictOf(
 /** Explores every state that a netlist can reach when each delayed gate may take any time. */
 export function verify(netlist: Netlist, options: VerifyOptions = {}): CircuitVerification {
   if (!netlist?.gates) throw plainError("usage", "`verify` takes the netlist that `elaborate` gives");
-  const { maxStates = 1, upsets = 0 } = options;
+  requireKnownOptions(options, OPTION_NAMES);
+  const { maxStates = 1, upsets = 0, start = {}, reset = {} } = options;
   requireCount("maxStates", maxStates);
   if (maxStates > MOST_STATES) throw plainError("usage", `\`maxStates\` may be at most ${MOST_STATES}`);
   if (!Number.isInteger(upsets) || upsets < 0 || upsets > MOST_UPSETS)
@@ -177,8 +213,9 @@ export function verify(netlist: Netlist, options: VerifyOptions = {}): CircuitVe
   try {
     const [broken] = netlist.failedRequirements;
     if (broken) throw new Problem("require", `there is nothing to explore: ${broken.message}`, broken.span);
-    requireExplorable(netlist);
-    return new Verifier(netlist, options).run();
+    const started = withStart(netlist, start, reset);
+    requireExplorable(started.netlist, started.tied);
+    return new Verifier(started.netlist, options).run();
   } catch (thrown) {
     throw thrown instanceof Problem ? new AnetError([thrown.resolve(netlist.sources)]) : thrown;
   }

@@ -1,7 +1,7 @@
 import { EXCITED } from "./levels.js";
-import type { Model } from "./model.js";
+import { edgeName, type Model } from "./model.js";
 import type { Finding, Search } from "./search.js";
-import type { Move } from "./stepper.js";
+import { type Move, Stepper } from "./stepper.js";
 
 /** The circuit at the start of a trace, or after one of its moves. */
 export interface Moment {
@@ -9,6 +9,8 @@ export interface Moment {
   readonly levels: Uint8Array;
   /** The delayed nodes that are about to switch. */
   readonly excited: ReadonlySet<number>;
+  /** Those that the move has disabled, if only for a round. */
+  readonly disabled: ReadonlySet<number>;
 }
 
 /** The way to a failure. */
@@ -16,43 +18,47 @@ export interface Walk {
   readonly model: Model;
   readonly finding: Finding;
   readonly moments: readonly Moment[];
-  /** The nets that the specification would let change where the failure is. */
-  readonly expected: readonly number[];
+  /** The edges that the specification would allow where the failure is. */
+  readonly expected: readonly string[];
+  /** The level of each node at that point, before any changes that the specification does not allow. */
+  readonly conforming: Uint8Array;
   /** The nodes that the last move has flipped. */
   readonly lastFlips: readonly number[];
 }
 
-/** A search keeps only each state's parent, so the moves between them are found again. */
-export function walkTo({ model, stepper, states }: Search, finding: Finding): Walk {
-  const { levels } = stepper;
+/** A search keeps only each state's parent, so the moves between them are found again, from the start. */
+export function walkTo({ model, states, upsets }: Search, finding: Finding): Walk {
   const { nodes, netlist } = model;
+  const stepper = new Stepper(model, upsets);
+  const { levels } = stepper;
   const isExcited = (node: number): boolean => nodes[node].timing === "delayed" && levels.activity(node) === EXCITED;
   const momentAfter = (move?: Move): Moment => ({
     move,
     levels: levels.of.slice(),
     excited: new Set([...nodes.keys()].filter(isExcited)),
+    disabled: new Set(stepper.disabled.slice(0, stepper.disabledCount)),
   });
   const leadsTo = (move: Move, state: number): boolean => {
     const arrives = stepper.take(move) === "settled" && states.equals(state, levels.packed);
-    levels.undo();
+    if (!arrives) levels.undo();
     return arrives;
   };
-  const packed = new Int32Array(states.words);
-  const moments = finding.state < 0 ? [momentAfter()] : [];
-  for (const [at, state] of states.pathTo(finding.state).entries()) {
-    const move =
-      at === 0 ? undefined : stepper.moves.subarray(0, stepper.moveCount).find((each) => leadsTo(each, state));
-    states.read(state, packed);
-    stepper.enter(packed);
-    moments.push(momentAfter(move));
+  let outcome = stepper.start();
+  const moments = [momentAfter()];
+  for (const state of states.pathTo(finding.state)) {
+    if (state > 0)
+      moments.push(momentAfter(stepper.moves.subarray(0, stepper.moveCount).find((move) => leadsTo(move, state))));
+    stepper.enter(levels.packed.slice());
   }
   if (finding.move !== undefined) {
-    stepper.take(finding.move);
+    outcome = stepper.take(finding.move);
     moments.push(momentAfter(finding.move));
   }
-  const lastFlips = levels.flips.slice(0, levels.flipCount);
-  const specState = finding.kind === "conformance" ? stepper.straySpecState : stepper.specState;
-  const expected = netlist.spec?.nets.filter((net) => stepper.specAfter(specState, net) >= 0) ?? [];
-  if (finding.move !== undefined) levels.undo();
-  return { model, finding, moments, expected, lastFlips };
+  const { specState, changes } =
+    outcome === "conformance" ? stepper.stray : { specState: stepper.specState, changes: [] };
+  const conforming = levels.of.slice();
+  for (const node of changes) conforming[node] ^= 1;
+  const allowed = netlist.spec?.nets.filter((net) => stepper.specAfter(specState, net) >= 0) ?? [];
+  const expected = allowed.map((net) => edgeName(nodes[net], 1 - conforming[net]));
+  return { model, finding, moments, expected, conforming, lastFlips: levels.flips.slice(0, levels.flipCount) };
 }

@@ -39,3 +39,8 @@ test("the flat arbiter without its remedy deadlocks with all three requests up",
   expect(result.failures[0].trace.map(({ event }) => event)).toEqual(expect.arrayContaining(["r1+", "r2+", "r3+"]));
   expect(replayedCheck(result)).toBe("deadlock");
 });
+
+test("production rules are verified from their reset", () => {
+  const netlist = elaborate(load(corpusPath("prs/broccoli/lecture_18_e1.prs")));
+  expect(verify(netlist, { reset: { reset: 1 } })).toMatchObject({ status: "pass", still: [] });
+});

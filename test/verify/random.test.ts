@@ -24,7 +24,7 @@ function randomCircuit(seed: number, withCells: boolean) {
   };
   const gates = start.map((init, net): Gate => {
     const kind = below(withCells ? 10 : 7);
-    const isInstant = kind === 0 && net > 0;
+    const isInstant = (kind === 0 && net > 0) || (withCells && kind >= 7 && net > 0 && below(3) === 0);
     const [a, b, c] = [0, 1, 2].map(() => literal(isInstant ? net : size));
     const gate = (text: string, next?: Gate["next"]) => ({
       text: `wire n${net} = ${text}${isInstant ? "" : ` after 10ps init ${init}`};`,

@@ -6,9 +6,9 @@ export function verified(source: string, options: VerifyOptions = {}) {
   return verify(netlistOf(asFile(source)), options);
 }
 
-export function verifiedAgainst(module: string, spec: string, options: VerifyOptions = {}) {
-  const files = { "top.anet": module, "spec.g": spec };
-  return verify(elaborate(load("top.anet", { files, spec: "spec.g" })), options);
+export function verifiedAgainst(module: string, spec: string, options: VerifyOptions = {}, name = "spec.g") {
+  const files = { "top.anet": module, [name]: spec };
+  return verify(elaborate(load("top.anet", { files, spec: name })), options);
 }
 
 type Verified = ReturnType<typeof verify>;

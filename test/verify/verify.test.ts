@@ -57,6 +57,13 @@ describe("a failure has a shortest trace, which its replay follows", () => {
       `${ONCE} ${BUSY} wire y = atleast(7, a, a, a, a, a, a, busy) after 1ps;`,
       ["hazard: a+ busy+ busy-"],
     ],
+    ["a cell that answers a round late", `${BUSY} wire b = C(busy, busy), y = busy & !b after 1ps;`, ["hazard: busy+"]],
+    ["the same at the start", `${BUSY} wire b = C(1, 1) init 0, y = !b after 1ps init 0;`, ["hazard:"]],
+    [
+      "a fight for one round",
+      `${BUSY} wire b = C(busy, busy), y; rule busy -> y+ after 1ps; rule !b -> y- after 1ps;`,
+      ["interference: busy+"],
+    ],
     ["a wire", `${BUSY} wire far = busy after transport(1ps);`, ["hazard: busy+ busy-"]],
     [
       "gates that arbitrate",
@@ -144,6 +151,48 @@ describe("against a specification", () => {
   });
 });
 
+describe("changes in one instant", () => {
+  const TWINS = "module M (in a, out y, z) { y = a & 1; z = !(!a); }";
+  const spec = (arcs: string) => `.inputs a\n.outputs y z\n.state graph\n${arcs}\n.marking {s0}`;
+  const against = (arcs: string) => verifiedAgainst(TWINS, spec(arcs), {}, "spec.sg");
+
+  test("conform if any order of them does", () => {
+    expect(against("s0 a+ s1 y+ s2\ns1 z+ s3 y+ s4 a- s5 y- s6 z- s0").status).toBe("pass");
+  });
+
+  test("are told as far as the specification has followed", () => {
+    expect(against("s0 a+ s1 z+ s2 a- s3 y+ s4").failures[0].message).toBe(
+      "y+ comes where the specification allows only a-",
+    );
+  });
+});
+
+describe("the start", () => {
+  const LOOP =
+    "wire hold init 'x, a init 'x, b init 'x; hold = hold after 1ps; a = !b & !hold after 1ps; b = a after 1ps;";
+
+  test("follows from the levels that are given", () => {
+    expect(stories(verified(LOOP, { start: { hold: 1 } }))).toEqual(["deadlock:"]);
+    expect(verified(LOOP, { start: { "*": 1, hold: 0 } })).toMatchObject({
+      status: "pass",
+      states: 4,
+      still: ["hold"],
+    });
+  });
+
+  test("can be the one that a reset leaves", () => {
+    const netlist = netlistOf(`module M (in rst, out y) { wire n = !y after 1ps;
+      rule n & !rst -> y+ after 1ps init 'x; rule !n | rst -> y- after 1ps; }`);
+    expect(verify(netlist, { reset: { rst: 1 } })).toMatchObject({ status: "pass", states: 4 });
+    expect(diagnosticsOf(() => verify(netlist, { reset: { rst: 0 } }))[0].message).toMatch(/starts at 'x/);
+  });
+
+  test("ties an input that nothing drives", () => {
+    const netlist = netlistOf("module M (in stop, out y) { y = !y & !stop after 1ps init 0; }");
+    expect([0, 1].map((stop) => verify(netlist, { start: { stop } }).status)).toEqual(["pass", "fail"]);
+  });
+});
+
 describe("forks", () => {
   test("those of a ring of C-elements may all differ", () => {
     expect(verified(RING, { forks: true })).toMatchObject({ status: "pass", forks: { count: 5, isochronic: [] } });
@@ -181,6 +230,15 @@ describe("an upset", () => {
     expect([stories(result), replayedCheck(result)]).toEqual([["always: seu(k[0]) seu(k[1])"], "always"]);
   });
 
+  test("reaches cross-coupled gates", () => {
+    const result = verified(`${BUSY} wire q = !n after 1ps init 0, n = !q after 1ps init 1; always !q;`, { upsets: 1 });
+    expect([stories(result), replayedCheck(result), result.flipped]).toEqual([
+      ["always: seu(q)"],
+      "always",
+      ["busy", "q", "n"],
+    ]);
+  });
+
   test("reaches the state of a latch", () => {
     const result = verified(`${BUSY} wire q = latch(0, 0) after 1ps init 0; always !q;`, { upsets: 1 });
     expect([stories(result), replayedCheck(result)]).toEqual([["always: seu(q.state) q+"], "always"]);
@@ -196,6 +254,7 @@ test.for([
   `${BUSY} §always count(busy) < 5;`,
   `${BUSY} §inject stuck(busy, 0);`,
   "wire §y = !y after 1ps;",
+  `${BUSY} §forbid metastable;`,
   `${BUSY} wire §far = busy after transport(1ps); allow hazard in far;`,
   `${BUSY} wire §y = match busy { 0: 1 } after 1ps;`,
 ])("%s is refused there, with a hint", (marked) => {
@@ -207,4 +266,8 @@ test.for([
 test("a module with open inputs asks for a specification", () => {
   const netlist = netlistOf("module M (in a, out y) { y = a after 1ps; }");
   expect(diagnosticsOf(() => verify(netlist))).toMatchObject([{ code: "usage", location: { line: 1 } }]);
+});
+
+test("a misspelt option is refused", () => {
+  expect(diagnosticsOf(() => verified(RING, { upset: 1 }))).toMatchObject([{ code: "usage" }]);
 });

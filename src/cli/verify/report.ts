@@ -30,27 +30,19 @@ function failureLines(failure: Counterexample): string[] {
   ];
 }
 
-function forkLines({ count, isochronic }: NonNullable<Verified["forks"]>): string[] {
+function forkLines({ count, isochronic }: NonNullable<Verified["forks"]>, isComplete: boolean): string[] {
+  if (isochronic.length === 0) return isComplete ? [`no fork needs to be isochronic, of ${groupDigits(count)}`] : [];
   const width = isochronic.reduce((most, { net }) => Math.max(most, net.length), 0);
   return [
-    `${isochronic.length === 0 ? "none" : groupDigits(isochronic.length)} of ${plural(count, "fork")} must be isochronic${isochronic.length > 0 ? ":" : ""}`,
+    `${isComplete ? "" : "at least "}${groupDigits(isochronic.length)} of ${plural(count, "fork")} must be isochronic:`,
     ...indent(
       isochronic.map(({ net, failure }) => printable(`${net.padEnd(width)}  ${failure.check}: ${failure.message}`)),
     ),
   ];
 }
 
-export function reportLines({
-  name,
-  status,
-  states,
-  arcs,
-  complete,
-  checks,
-  failures,
-  hazards = [],
-  forks,
-}: Verified): string[] {
+export function reportLines(verified: Verified): string[] {
+  const { name, status, states, arcs, complete, checks, failures, hazards = [], still = [], flipped, forks } = verified;
   const held = checks.filter((check) => !failures.some((failure) => failure.check === check));
   const extent = `${plural(states, "state")}, ${plural(arcs, "arc")}`;
   const isExpected = status === "pass" && failures.length > 0;
@@ -60,8 +52,10 @@ export function reportLines({
     ...indent([
       complete ? extent : `${extent}, and more that were not explored`,
       ...(status === "unknown" ? ["nothing was proved; --max-states raises the limit"] : []),
-      ...(complete && held.length > 0 ? [printable(`checked in every state: ${held.join(", ")}`)] : []),
-      ...(forks ? forkLines(forks) : []),
+      ...(complete && held.length > 0 ? [printable(`no failure of: ${held.join(", ")}`)] : []),
+      ...(flipped ? [printable(`upsets in ${listWords(flipped)}`)] : []),
+      ...(still.length > 0 ? [paint.yellow(printable(`never changing: ${listWords(still)}`))] : []),
+      ...(forks ? forkLines(forks, complete) : []),
       ...(isExpected ? [] : failures.flatMap(failureLines)),
       ...(hazards.length > 1 && !isExpected ? [printable(`hazards on ${listWords(hazards)}`)] : []),
     ]),
@@ -81,19 +75,10 @@ function failureJson({ check, message, location, notes, trace }: Counterexample)
   };
 }
 
-export function reportJson({
-  name,
-  status,
-  states,
-  arcs,
-  complete,
-  checks,
-  failures,
-  hazards,
-  forks,
-}: Verified): object {
+export function reportJson({ failures, forks, witness: _witness, ...plain }: Verified): object {
   return {
-    ...{ name, status, states, arcs, complete, checks, failures: failures.map(failureJson), hazards },
+    ...plain,
+    failures: failures.map(failureJson),
     forks: forks?.count,
     isochronic: forks?.isochronic.map(({ net, readers, location, failure }) => ({
       net,

@@ -38,7 +38,7 @@ function writeWitness({ witness }: Verified, vcd: OutputFile | undefined, replay
 }
 
 function verifyDesign(file: string, flags: VerifyFlags, log: DiagnosticLog): Verified[] {
-  const { top, param: parameters, forks, upsets, slow, allow, replay } = flags;
+  const { top, param: parameters, forks, upsets, slow, allow, start, reset, replay } = flags;
   const design = load(file, { ...loadOptionsOf(flags), fallbackGateDelay: SOME_DELAY });
   const all = flags.test === undefined && top === undefined ? contentsOf(design, parameters).tests : [];
   const tests = all.length > 1 ? all.map(({ name }) => name) : [flags.test];
@@ -50,8 +50,10 @@ function verifyDesign(file: string, flags: VerifyFlags, log: DiagnosticLog): Ver
   return tests.map((test) => {
     const netlist = elaborate(design, { test, top, parameters });
     log.add(netlist.diagnostics);
-    const result = withProgress(flags, (options) => verifyNetlist(netlist, { ...options, forks, upsets, slow, allow }));
-    const verified = { ...result, name: netlist.name };
+    const result = withProgress(flags, (options) =>
+      verifyNetlist(netlist, { ...options, forks, upsets, slow, allow, start, reset }),
+    );
+    const verified = { name: netlist.name, ...result };
     const written = writeWitness(verified, vcd, replay);
     if (!flags.json) printLines([...reportLines(verified), ...indent(written.map(printable))]);
     return verified;
@@ -71,7 +73,7 @@ function verifyAlone(file: string, flags: VerifyFlags, log: DiagnosticLog): Veri
     );
   const { diagnostics, ...result } = withProgress(flags, (options) => verifySpec(file, options));
   log.add(diagnostics);
-  const verified = { ...result, name: file };
+  const verified = { name: file, ...result };
   if (!json) printLines(reportLines(verified));
   return verified;
 }
