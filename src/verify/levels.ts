@@ -24,7 +24,7 @@ export class Levels {
   /** What each node is doing is `activities[rows[node]]`. */
   private readonly activities: Uint8Array;
   private readonly rows: Int32Array;
-  /** Pairs of a reader and the weight of its input. */
+  /** Pairs of a reader and the weight of all its pins on that node. */
   private readonly edges: Int32Array;
   private readonly firstEdge: Int32Array;
   private readonly rank: Int32Array;
@@ -34,7 +34,7 @@ export class Levels {
   private readonly instant: readonly number[];
   private readonly afterwards: readonly number[];
   /** Whether any flip can bring on others. */
-  private readonly hasFollowers: boolean;
+  readonly hasFollowers: boolean;
 
   constructor({ nodes, logicOrder }: Model, spareWords: number) {
     const timed = (...timings: Timing[]): number[] =>
@@ -59,7 +59,11 @@ export class Levels {
 
     const edges = nodes.map((): number[] => []);
     for (const [reader, { inputs, weights }] of nodes.entries())
-      for (const [pin, input] of inputs.entries()) edges[input].push(reader, weights[pin]);
+      for (const [pin, input] of inputs.entries()) {
+        const own = edges[input];
+        if (own.at(-2) === reader) own[own.length - 1] += weights[pin];
+        else own.push(reader, weights[pin]);
+      }
     this.edges = Int32Array.from(edges.flat());
     this.firstEdge = new Int32Array(nodes.length + 1);
     for (const [node, own] of edges.entries()) this.firstEdge[node + 1] = this.firstEdge[node] + own.length;
@@ -91,6 +95,25 @@ export class Levels {
     this.flipCount = 0;
     this.flip(node);
     return !this.hasFollowers || this.settle();
+  }
+
+  /** For a circuit without followers: puts the other gates that a flip would disable in a list, and returns how many. */
+  disabledBy(node: number, disabled: number[]): number {
+    const { activities, rows, edges, firstEdge } = this;
+    const sign = 1 - 2 * this.of[node];
+    let count = 0;
+    for (let at = firstEdge[node], end = firstEdge[node + 1]; at < end; at += 2) {
+      const row = rows[edges[at]];
+      if (activities[row] === EXCITED && activities[row + sign * edges[at + 1]] === STABLE && edges[at] !== node)
+        disabled[count++] = edges[at];
+    }
+    return count;
+  }
+
+  /** Flips a node in `packed` alone. It must be flipped back before anything else is done. */
+  togglePacked(node: number): void {
+    const bit = this.bitOf[node];
+    this.packed[bit >> 5] ^= 1 << bit;
   }
 
   /** Takes the last `fire` back. */

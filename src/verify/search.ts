@@ -81,7 +81,11 @@ export class Search {
       states.read(number, state);
       for (let word = 0; word < state.length; word++) this.varying[word] |= state[word] ^ first[word];
       stepper.enter(state);
-      if (this.checkState(number)) this.tryMoves(number);
+      if (this.checkState(number)) {
+        this.arcs += stepper.moveCount;
+        if (stepper.isPlain) this.tryPlainMoves(number);
+        else this.tryMoves(number);
+      }
       if (number + 1 === states.size) batch.flush();
     }
     this.isComplete = !batch.hasOverflowed;
@@ -120,7 +124,19 @@ export class Search {
       this.judge(stepper.take(moves[at]), state, moves[at]);
       levels.undo();
     }
-    this.arcs += moveCount;
+  }
+
+  /** The same, without making the moves and taking them back. */
+  private tryPlainMoves(state: number): void {
+    const { levels, moves, moveCount, disabled } = this.stepper;
+    for (let at = 0; at < moveCount; at++) {
+      const move = moves[at];
+      const count = levels.disabledBy(move, disabled);
+      for (let each = 0; each < count; each++) this.noteDisabled(disabled[each], state, move);
+      levels.togglePacked(move);
+      this.batch.add(levels.packed, state);
+      levels.togglePacked(move);
+    }
   }
 
   /** Takes note of a move that has just been made, or without one of the first instant. */

@@ -29,6 +29,8 @@ export class Stepper {
   /** In an instant of several rounds: the gates that were excited in the round before. */
   private passing?: number[];
   private moving = -1;
+  /** Whether a move changes its own bit of the state and nothing else. */
+  readonly isPlain: boolean;
   private readonly delayed: Int32Array;
   /** The nodes without delay that can be in trouble. */
   private readonly risky: Int32Array;
@@ -52,6 +54,7 @@ export class Stepper {
     const hasContext = spec !== undefined || upsets > 0;
     this.levels = new Levels(model, Number(hasContext));
     this.contextWord = hasContext ? this.levels.packed.length - 1 : -1;
+    this.isPlain = !hasContext && !this.levels.hasFollowers;
     this.delayed = where(({ timing }) => timing === "delayed");
     this.risky = where(({ timing, outcomes }) => timing !== "delayed" && outcomes.some((each) => each >= UNDEFINED));
     this.holders = where(({ holdsState }) => holdsState);
