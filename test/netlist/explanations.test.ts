@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { elaborate, load } from "../../src/index.js";
 import { diagnosticsOf, netlistOf, simulationOf } from "../support.js";
 
 test("an error inside a function names the outermost call", () => {
@@ -6,6 +7,24 @@ test("an error inside a function names the outermost call", () => {
   const [{ location, notes }] = diagnosticsOf(() => netlistOf(source));
   expect(location?.line).toBe(1);
   expect(notes.flatMap((note) => note.location?.line ?? [])).toEqual([3]);
+});
+
+test("a failed requirement in an imported module leads back to the instance in each file", () => {
+  const files = {
+    "inner.anet": "module Leaf #(N) { require N > 3; }\nmodule Inner #(N) { leaf: Leaf#(N)(); }",
+    "outer.anet": 'import "./inner.anet";\nmodule Outer #(N) { inner: Inner#(N)(); }',
+    "top.anet": 'import "./outer.anet";\nmodule Mine { outer: Outer#(1)(); }\ntest "t" { mine: Mine(); run 1ns; }',
+  };
+  expect(diagnosticsOf(() => elaborate(load("top.anet", { files })))).toMatchObject([
+    {
+      code: "require",
+      location: { file: "inner.anet", line: 1 },
+      notes: [
+        { message: "in `mine.outer.inner`, an instance of `Inner`", location: { file: "outer.anet", line: 2 } },
+        { message: "in `mine.outer`, an instance of `Outer`", location: { file: "top.anet", line: 2, column: 15 } },
+      ],
+    },
+  ]);
 });
 
 test("a failed requirement gives the values that it compared", () => {

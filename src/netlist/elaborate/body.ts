@@ -144,8 +144,9 @@ export class BodyBuilder {
     const facts = this.operandValues(item.condition, scope).join(", ");
     const message = `\`${excerpt(context.sources, item.condition)}\` does not hold${instance && ` in ${instance}`}${facts && `: ${facts}`}`;
     if (!this.expectedFailures.includes(check)) {
+      const notes = context.importerNotes(item);
       this.brokenRequirements.push(
-        new Problem("require", item.label ? check : message, item.condition, item.label && message),
+        new Problem("require", item.label ? check : message, item.condition, item.label && message, ...notes),
       );
       return;
     }

@@ -2,7 +2,7 @@ import type { RandomSource } from "../../cells/metastability.js";
 import { engineLimit, Problem, type ProblemList, placed, type Remark } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { memoryShortage } from "../../diagnostics/memory.js";
-import type { SourceFile, Span } from "../../diagnostics/source.js";
+import { fileAt, type SourceFile, type Span } from "../../diagnostics/source.js";
 import { drawFine, indexKey, nameKey, seededKey } from "../../values/random.js";
 import type { Value } from "../../values/value.js";
 import { scopePath, signalKey } from "../names.js";
@@ -76,15 +76,28 @@ export class Context {
   /** Names the instance that a mistake arose in, and the outermost around it, where a wrong parameter often starts. */
   private instanceNotes(scope: number): Remark[] {
     if (scope === 0) return [];
-    const naming = this.builder.naming();
-    const describe = (id: number): string =>
-      `in \`${scopePath(naming, id)}\`, an instance of \`${naming.scopes.module[id]}\``;
     const own = this.openInstances.find((each) => each.scope === scope);
-    if (!own) return [`this is ${describe(scope)}`];
-    return [...new Set([own, this.openInstances[0]])].map((each) => ({
-      message: describe(each.scope),
-      span: each.span,
-    }));
+    if (!own) return [`this is ${this.describeInstance(scope)}`];
+    return [...new Set([own, this.openInstances[0]])].map((each) => this.noteAt(each));
+  }
+
+  /** Leads from a place in an imported module back to the file that uses it: one open instance for each change of file. */
+  importerNotes(span: Span): Remark[] {
+    const inside = [...this.openInstances.map((each) => each.span), span];
+    const files = inside.map(({ start }) => fileAt(this.sources, start));
+    return this.openInstances
+      .filter((_, depth) => files[depth] !== files[depth + 1])
+      .map((each) => this.noteAt(each))
+      .reverse();
+  }
+
+  private noteAt({ scope, span }: Origin): Remark {
+    return { message: this.describeInstance(scope), span };
+  }
+
+  private describeInstance(scope: number): string {
+    const naming = this.builder.naming();
+    return `in \`${scopePath(naming, scope)}\`, an instance of \`${naming.scopes.module[scope]}\``;
   }
 
   /** Accounts for function calls and list elements, before they are computed. */
