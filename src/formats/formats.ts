@@ -30,7 +30,8 @@ export function extensionOf(path: string): string {
 /** Undefined for .anet, which is what a file of any unknown extension is taken for. */
 export function netlistReaderFor(path: string): NetlistReader | undefined {
   const flag = COMPANIONS.get(extensionOf(path));
-  if (flag) throw new Problem("usage", `${path} is no netlist`, undefined, `give it with ${flag}`);
+  const alone = flag === "--spec" ? `, or check it alone with \`anet verify ${path}\`` : "";
+  if (flag) throw new Problem("usage", `${path} is no netlist`, undefined, `give it with ${flag}${alone}`);
   return NETLIST_READERS.get(extensionOf(path));
 }
 

@@ -94,9 +94,22 @@ test.each([
   expect(placesOf(diagnosticsOf(() => verified(text)))).toEqual(expected);
 });
 
+test("a file of another kind is refused once, and a graph is read under any name", () => {
+  const files = {
+    "join.anet": "module Join (in a, in b, out y) {\n  y = C(a, b) after 1ps;\n}\n",
+    "spec.txt": lines(HEAD + CYCLE + MARKING),
+  };
+  expect(diagnosticsOf(() => load("join.anet", { files, spec: "join.anet" }))).toMatchObject([
+    { code: "usage", message: "join.anet is no specification" },
+  ]);
+  expect(verifySpec("spec.txt", { files }).states).toBe(4);
+});
+
 test("a specification is told by its extension, and is no netlist", () => {
   expect(["a.g", "a.ASTG", "a.sg", "a.v", "g"].map(isSpecPath)).toEqual([true, true, true, false, false]);
-  expect(diagnosticsOf(() => load("a.g", ""))).toMatchObject([{ notes: [{ message: "give it with --spec" }] }]);
+  expect(diagnosticsOf(() => load("a.g", ""))).toMatchObject([
+    { notes: [{ message: "give it with --spec, or check it alone with `anet verify a.g`" }] },
+  ]);
   expect(diagnosticsOf(() => verifySpec("absent.g"))).toMatchObject([{ code: "file" }]);
 });
 

@@ -1,14 +1,27 @@
 import { Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import type { Stg } from "../../stg/stg.js";
+import { extensionOf, SPEC_EXTENSIONS } from "../formats.js";
 import { Declarations } from "./declarations.js";
 import { recovering } from "./lines.js";
 import { NetReader } from "./net.js";
 import { Sections } from "./sections.js";
 import { StateGraphReader } from "./state-graph.js";
 
+/** A file of another kind would draw a syntax error for every line. */
+function requireSpec({ path, text }: SourceFile): void {
+  if (SPEC_EXTENSIONS.includes(extensionOf(path)) || /^[ \t]*\.(graph|state[ \t]+graph)\b/m.test(text)) return;
+  throw new Problem(
+    "usage",
+    `${path} is no specification`,
+    undefined,
+    "expected a signal transition graph (.g) or a state graph (.sg)",
+  );
+}
+
 /** Reads a .g or .sg file; its content tells which. The result means nothing if `problems` has gained an error. */
 export function readSpec(source: SourceFile, problems: ProblemList): Stg {
+  requireSpec(source);
   const errorsBefore = problems.errorCount;
   const isSound = (): boolean => problems.errorCount === errorsBefore;
   const sections = new Sections(source, problems);
