@@ -1,5 +1,6 @@
 import { plainError } from "./diagnostics/diagnostic.js";
 import { LIMITS } from "./diagnostics/limits.js";
+import { type OptionNames, requireKnownOptions } from "./diagnostics/options.js";
 import { Kernel } from "./kernel/kernel.js";
 import { RECORD_SHIFT } from "./kernel/layout.js";
 import { kernelOptionsFor, requireCount } from "./kernel/options.js";
@@ -22,6 +23,16 @@ export interface SimulateOptions extends Pick<Settings, "seed" | "delays" | "haz
   /** Receives what processes `print`, with the time. */
   readonly print?: (text: string, time: number) => void;
 }
+
+const SIMULATE_OPTIONS: OptionNames<SimulateOptions> = {
+  seed: true,
+  delays: true,
+  hazards: true,
+  init: true,
+  watch: true,
+  maxRounds: true,
+  print: true,
+};
 
 /** The whole state of a run at one moment. Its fields are not part of the API. */
 export interface Snapshot {
@@ -170,5 +181,6 @@ export class Simulation {
 
 /** Prepares a run. Nothing happens until `run` or `step`. */
 export function simulate(netlist: Netlist, options: SimulateOptions = {}): Simulation {
+  requireKnownOptions(options, SIMULATE_OPTIONS);
   return new Simulation(netlist, options);
 }

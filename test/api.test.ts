@@ -202,6 +202,30 @@ describe("misuse", () => {
     expect(codesOf(action)).toEqual([code]);
   });
 
+  const design = () => load("a.anet", OSCILLATOR);
+  test.each<[string, string, string, (options: never) => unknown]>([
+    ["load", "librarys", "libraries", (options) => load("a.anet", options)],
+    ["elaborate", "parameter", "parameters", (options) => elaborate(design(), options)],
+    ["simulate", "delay", "delays", (options) => simulate(elaborate(design()), options)],
+    ["writeVcd", "wacth", "watch", (options) => fresh().writeVcd(ignore, options)],
+    ["convert", "tops", "top", (options) => api.convert(design(), "a.v", options)],
+    ["planCampaign", "fault", "faults", (options) => api.planCampaign(elaborate(design()), options)],
+    ["findWindows", "observed", "observe", (options) => api.findWindows(elaborate(design()), options)],
+    ["estimateMtbf", "untill", "until", (options) => api.estimateMtbf(elaborate(design()), options)],
+    ["verifySpec", "maxstates", "maxStates", (options) => api.verifySpec("a.g", options)],
+  ])("%s refuses the option %s", (_, key, meant, action) => {
+    expect(diagnosticsOf(() => action({ [key]: 1 } as never))).toMatchObject([
+      { code: "usage", message: `there is no option \`${key}\``, notes: [{ message: `did you mean \`${meant}\`?` }] },
+    ]);
+  });
+
+  test("an internal option is never suggested", () => {
+    const [{ notes }] = diagnosticsOf(() => load("a.anet", { colour: 1 } as never));
+    expect(notes[0].message).toBe(
+      "expected `files`, `libraries`, `sdf`, `gateDelay`, `stimulus`, `spec` or `specDelay`",
+    );
+  });
+
   test("a snapshot does not fit another seed, nor a run that is being written", () => {
     const netlist = netlistOf(OSCILLATOR);
     const simulation = simulate(netlist);

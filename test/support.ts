@@ -18,7 +18,8 @@ export function netlistOf(source: string, options: ElaborateOptions = {}) {
 
 /** A simulation of the only test in `source`, not yet run. */
 export function simulationOf(source: string, options: ElaborateOptions & SimulateOptions = {}) {
-  return simulate(netlistOf(source, options), options);
+  const { test, top, parameters, inject, ...running } = options;
+  return simulate(netlistOf(source, { test, top, parameters, inject, seed: options.seed }), running);
 }
 
 /** The diagnostics that `action` throws; none if it succeeds. */

@@ -49,7 +49,7 @@ export class PreparedJob {
     private readonly design: Design = load(job.file, job.reading),
   ) {
     const { seed, seeds, pass } = job.settings;
-    this.netlist = elaborate(design, { ...job, seed });
+    this.netlist = this.elaborateWith(seed);
     const { settings, program, isTest, failedRequirements, span, sources } = this.netlist;
     this.firstSeed = seed ?? settings.seed ?? DEFAULT_SEED;
     // A seed on the command line replays that one run of a test that has many.
@@ -64,11 +64,17 @@ export class PreparedJob {
     }
   }
 
+  private elaborateWith(seed: number | undefined): Netlist {
+    const { test, top, parameters, inject } = this.job;
+    return elaborate(this.design, { test, top, parameters, inject, seed });
+  }
+
   start(seed: number, print: SimulateOptions["print"]): Simulation {
-    const { job, netlist, design } = this;
+    const { job, netlist } = this;
+    const { delays, hazards, init } = job.settings;
     const isStale = netlist.drawnWithSeed !== undefined && netlist.drawnWithSeed !== seed;
-    const options = { ...job.settings, seed, print, watch: [], maxRounds: job.maxRounds };
-    return simulate(isStale ? elaborate(design, { ...job, seed }) : netlist, options);
+    const options = { seed, delays, hazards, init, print, watch: [], maxRounds: job.maxRounds };
+    return simulate(isStale ? this.elaborateWith(seed) : netlist, options);
   }
 }
 

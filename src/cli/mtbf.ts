@@ -74,7 +74,8 @@ export function mtbf(file: string, flags: SimFlags, log: DiagnosticLog): number 
   const job = { ...jobFields(flags), file, reading, test: flags.test, top: flags.top };
   const { netlist, firstSeed: seed, until } = new PreparedJob(job, design);
   log.add(netlist.diagnostics);
-  const report = estimateMtbf(netlist, { ...job.settings, seed, until, maxRounds: flags.maxRounds });
+  const { delays, hazards, init } = job.settings;
+  const report = estimateMtbf(netlist, { delays, hazards, init, seed, until, maxRounds: flags.maxRounds });
   log.add(report.diagnostics);
 
   const { result, domains, inStep, crossings, log10Mtbf, complete } = report;

@@ -1,5 +1,6 @@
 import { dirname, isAbsolute, relative, sep } from "node:path";
 import { AnetError, type Diagnostic, engineLimit, Problem, plainError } from "../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { topModules } from "../dsl/walk.js";
 import { extensionOf, netlistReaderFor } from "../formats/formats.js";
 import { visibleModules, writeAnet } from "../formats/write/anet.js";
@@ -13,6 +14,8 @@ import type { Design } from "../netlist/elaborate/file-scope.js";
 import { LIBRARY } from "./disk.js";
 
 export type ConvertOptions = Pick<ElaborateOptions, "test" | "top" | "parameters" | "seed">;
+
+const CONVERT_OPTIONS: OptionNames<ConvertOptions> = { test: true, top: true, parameters: true, seed: true };
 
 export interface Conversion {
   readonly text: string;
@@ -72,6 +75,7 @@ function toFlat(design: Design, write: (job: Job) => string, options: ConvertOpt
 
 /** The text that a file at `output` should have, in the format of its extension. Nothing is written. */
 export function convert(design: Design, output: string, options: ConvertOptions = {}): Conversion {
+  requireKnownOptions(options, CONVERT_OPTIONS);
   requireKnownOutput(output);
   const write = FLAT_WRITERS.get(extensionOf(output));
   try {

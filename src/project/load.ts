@@ -1,5 +1,6 @@
 import { dirname, extname, isAbsolute, join } from "node:path";
 import { AnetError, Problem, ProblemList, placed } from "../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { addSource, type SourceFile } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/wording.js";
 import type * as ast from "../dsl/ast.js";
@@ -33,6 +34,17 @@ export interface LoadOptions {
   /** In femtoseconds: how long an input of the specification takes to change, once it may. */
   readonly specDelay?: readonly [least: number, greatest: number];
 }
+
+const LOAD_OPTIONS: OptionNames<LoadOptions> = {
+  files: true,
+  libraries: true,
+  sdf: true,
+  gateDelay: true,
+  fallbackGateDelay: "internal",
+  stimulus: true,
+  spec: true,
+  specDelay: true,
+};
 
 /** A unit while it is being read. */
 interface OpenUnit extends Unit {
@@ -172,5 +184,6 @@ class Loader {
  * file's content.
  */
 export function load(path: string, options: LoadOptions | string = {}): Design {
+  if (typeof options !== "string") requireKnownOptions(options, LOAD_OPTIONS);
   return new Loader(typeof options === "string" ? { files: { [path]: options } } : options).design(path);
 }

@@ -1,4 +1,5 @@
 import { AnetError, type Diagnostic, Problem, ProblemList } from "../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { addSource, type SourceFile } from "../diagnostics/source.js";
 import { extensionOf, SPEC_EXTENSIONS } from "../formats/formats.js";
 import { readSpec } from "../formats/stg/read.js";
@@ -11,6 +12,8 @@ export interface SpecOptions extends ExplorationOptions {
   readonly files?: Readonly<Record<string, string>>;
 }
 
+const SPEC_OPTIONS: OptionNames<SpecOptions> = { files: true, maxStates: true, progress: true };
+
 export interface SpecVerification extends StgVerification {
   /** The warnings about the file. */
   readonly diagnostics: readonly Diagnostic[];
@@ -22,6 +25,7 @@ export function isSpecPath(path: string): boolean {
 
 /** Explores a signal transition graph or a state graph on its own. */
 export function verifySpec(path: string, options: SpecOptions = {}): SpecVerification {
+  requireKnownOptions(options, SPEC_OPTIONS);
   const sources: SourceFile[] = [];
   const problems = new ProblemList(sources);
   try {

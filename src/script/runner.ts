@@ -56,7 +56,8 @@ export class ScriptRunner {
 
   private start(): void {
     const { options, seed } = this;
-    this.simulation = simulate(this.netlist, { ...options, watch: [] });
+    const { delays, hazards, init, maxRounds } = options;
+    this.simulation = simulate(this.netlist, { seed: options.seed, delays, hazards, init, maxRounds, watch: [] });
     const { kernel } = this.simulation;
     this.narrator = new Narrator(kernel, this.interest, options.print);
     kernel.tracers.push(this.narrator);

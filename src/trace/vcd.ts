@@ -1,5 +1,6 @@
 import type { Level } from "../cells/level.js";
 import { plainError } from "../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import type { Tracer } from "../kernel/kernel.js";
 import { LEVEL_MASK, RECORD_SHIFT } from "../kernel/layout.js";
 import type { Netlist } from "../netlist/netlist.js";
@@ -12,6 +13,8 @@ export interface VcdOptions {
   /** How to write 'm: as `x`, like 'x, or as `z`, which viewers draw mid-rail. */
   readonly meta?: "x" | "z";
 }
+
+const VCD_OPTIONS: OptionNames<VcdOptions> = { watch: true, meta: true };
 
 /** Takes the next piece of a file, and may keep it. */
 export type ByteSink = (bytes: Uint8Array) => void;
@@ -44,6 +47,7 @@ export class VcdWriter implements Tracer {
     private readonly sink: ByteSink,
     options: VcdOptions,
   ) {
+    requireKnownOptions(options, VCD_OPTIONS);
     const { count } = netlist.gates;
     const { meta = "x" } = options;
     if (meta !== "x" && meta !== "z") throw plainError("usage", '`meta` must be "x" or "z"');

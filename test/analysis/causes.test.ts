@@ -8,14 +8,15 @@ import { findSignals } from "../../src/netlist/glob.js";
 import { netName } from "../../src/netlist/names.js";
 import { netlistOf, PS } from "../support.js";
 
-function ask(body, path, atPs, options = {}) {
+function ask(body, path, atPs, { capacity, all, ...options } = {}) {
   const netlist = netlistOf(`test "t" {\n${body}\n}`);
   const nets = findSignals(netlist, path).map((signal) => netlist.signals.net[signal]);
   const chain = findChain({
     start: () => simulate(netlist, { watch: [], ...options }),
     nets,
     at: atPs * PS,
-    ...options,
+    capacity,
+    all,
   });
   const say = ({ net, level, time }) => `${netName(netlist, net)}=${"01mx"[level]}@${time / PS}`;
   const tell = (step) =>

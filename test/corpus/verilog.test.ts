@@ -51,8 +51,8 @@ test("s5378 matches Icarus cycle by cycle", { timeout: 60_000 }, () => {
 });
 
 test.each(["stg/vme/vme-tm.v", "stg/vme/vme-assign.sv"])("%s starts in its stated state, and stays there", (file) => {
-  const simulation = simulate(elaborate(load(corpusPath(file), WORKCRAFT)), { until: 1e9 });
-  simulation.run();
+  const simulation = simulate(elaborate(load(corpusPath(file), WORKCRAFT)));
+  simulation.run(1e9);
   const state = /initial state:\s*\/\/ (.*)/.exec(read(file))?.[1].trim().split(" ") ?? [];
   expect(state).toHaveLength(24);
   for (const word of state) {

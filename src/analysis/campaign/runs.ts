@@ -1,4 +1,5 @@
 import { plainError } from "../../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../../diagnostics/options.js";
 import type { Netlist } from "../../netlist/netlist.js";
 import { Campaign, type CampaignOptions, type RunOutcome } from "./campaign.js";
 import { injectionOf } from "./plan.js";
@@ -11,8 +12,29 @@ export interface CampaignRuns {
   faultsOf(run: number): string[];
 }
 
+const CAMPAIGN_OPTIONS: OptionNames<CampaignOptions> = {
+  faults: true,
+  width: true,
+  targets: true,
+  branches: true,
+  observe: true,
+  from: true,
+  to: true,
+  step: true,
+  runs: true,
+  multiple: true,
+  until: true,
+  forks: true,
+  seed: true,
+  delays: true,
+  hazards: true,
+  init: true,
+  maxRounds: true,
+};
+
 /** Does the fault-free run, and plans the others. */
 export function planCampaign(netlist: Netlist, options: CampaignOptions = {}): CampaignRuns {
+  requireKnownOptions(options, CAMPAIGN_OPTIONS);
   const campaign = new Campaign(netlist, options);
   const { plan } = campaign;
   const planned = (run: number): number => {

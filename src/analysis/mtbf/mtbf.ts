@@ -1,4 +1,5 @@
 import { Problem, ProblemList, plainError } from "../../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../../diagnostics/options.js";
 import { locate } from "../../diagnostics/source.js";
 import { listWords } from "../../diagnostics/wording.js";
 import { RECORD_SHIFT } from "../../kernel/layout.js";
@@ -20,13 +21,24 @@ export interface MtbfOptions extends Omit<SimulateOptions, "watch"> {
   readonly until?: number;
 }
 
+const MTBF_OPTIONS: OptionNames<MtbfOptions> = {
+  seed: true,
+  delays: true,
+  hazards: true,
+  init: true,
+  maxRounds: true,
+  print: true,
+  until: true,
+};
+
 interface Trial {
   readonly activity: Activity;
   run(): Result;
 }
 
 function prepareTrial(netlist: Netlist, options: MtbfOptions): Trial {
-  const simulation = simulate(netlist, { ...options, watch: [] });
+  const { seed, delays, hazards, init, maxRounds, print } = options;
+  const simulation = simulate(netlist, { seed, delays, hazards, init, maxRounds, print, watch: [] });
   const until = options.until ?? netlist.stimulus?.endTime;
   if (until === undefined && !runOf(netlist.program) && netlist.failedRequirements.length === 0)
     throw plainError("usage", "this netlist does not say how long to run", "give `until`");
@@ -108,6 +120,7 @@ export function crossingSamplers(netlist: Netlist, options: MtbfOptions): number
 
 /** Finds the clock-domain crossings of a netlist, and estimates from a run how often each fails. */
 export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfReport {
+  requireKnownOptions(options, MTBF_OPTIONS);
   // The same run is made twice: its counts tell what the clocks are, and only then is it known what to time.
   const survey = prepareTrial(netlist, options);
   const result = survey.run();

@@ -1,4 +1,5 @@
 import { AnetError, Problem, plainError } from "../../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../../diagnostics/options.js";
 import { kernelOptionsFor } from "../../kernel/options.js";
 import { netName } from "../../netlist/names.js";
 import type { Netlist } from "../../netlist/netlist.js";
@@ -20,6 +21,17 @@ export interface WindowsOptions extends Pick<Settings, "seed" | "delays" | "init
   /** Hears of the share of the work that is done, and of the net in hand. */
   readonly progress?: (share: number, net: string) => void;
 }
+
+const WINDOWS_OPTIONS: OptionNames<WindowsOptions> = {
+  observe: true,
+  targets: true,
+  until: true,
+  grace: true,
+  seed: true,
+  delays: true,
+  init: true,
+  progress: true,
+};
 
 export interface Windows {
   /** That a strike on a random target at a random time is fatal. */
@@ -54,6 +66,7 @@ function firstFatal(strikes: Strikes, net: number, from: number, to: number): nu
 
 function requireFit(netlist: Netlist, options: WindowsOptions, until: number | undefined): void {
   if (!netlist?.gates) throw plainError("usage", "`findWindows` takes the netlist that `elaborate` gives");
+  if (options !== undefined) requireKnownOptions(options, WINDOWS_OPTIONS);
   if (!Array.isArray(options?.observe) || options.observe.length === 0)
     throw plainError("usage", "`observe` must list at least one pattern");
   for (const [name, time] of Object.entries({ until, grace: options.grace })) {

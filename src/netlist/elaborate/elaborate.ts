@@ -1,4 +1,5 @@
 import { type Problem, plainError } from "../../diagnostics/diagnostic.js";
+import { type OptionNames, requireKnownOptions } from "../../diagnostics/options.js";
 import { didYouMean, listWords, suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import { topModules } from "../../dsl/walk.js";
@@ -31,6 +32,14 @@ export interface ElaborateOptions {
   /** For constants that are drawn at random. */
   readonly seed?: number;
 }
+
+const ELABORATE_OPTIONS: OptionNames<ElaborateOptions> = {
+  test: true,
+  top: true,
+  parameters: true,
+  inject: true,
+  seed: true,
+};
 
 interface Root {
   readonly name: string;
@@ -95,6 +104,7 @@ function allTrees(unit: Unit, seen = new Set<Unit>()): object[] {
 
 /** Builds the flat netlist of one test or module. */
 export function elaborate(design: Design, options: ElaborateOptions = {}): Netlist {
+  requireKnownOptions(options, ELABORATE_OPTIONS);
   const bench = new Workbench(design);
   const { context, evaluator, problems } = bench;
   const parameters = options.parameters ?? {};
