@@ -9,11 +9,17 @@ export function allVectors(width: number) {
  * Gives a module one vector after another ("01x": a level for each input) and returns its settled outputs alike.
  * `options` are those of `load`, and `netlist`, a file to import.
  */
-export function applyVectors(module: string, inputs: string[], outputs: string[], vectors: string[], options) {
+export function applyVectors(
+  module: string,
+  inputs: string[],
+  outputs: string[],
+  vectors: string[],
+  { netlist, ...options },
+) {
   const connect = (ports: string[], bus: string) => ports.map((port, at) => `\`${port}\` = ${bus}[${at}]`);
   const drive = (vector: string) =>
     `i <= {${[...vector.replace(/^$/, "0")].reverse().join(", ").replaceAll("x", "'x")}}; wait 10ns;`;
-  const bench = `${options.netlist ? `import ${JSON.stringify(options.netlist)};` : ""}
+  const bench = `${netlist ? `import ${JSON.stringify(netlist)};` : ""}
     test "vectors" {
       wire i[${Math.max(inputs.length, 1)}], o[${outputs.length}];
       dut: \`${module}\`(${[...connect(inputs, "i"), ...connect(outputs, "o")].join(", ")});
