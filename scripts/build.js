@@ -41,7 +41,16 @@ for (const path of Object.keys(metafile.outputs)) {
   const restored = modules.map((text) =>
     text.startsWith("// src/") ? text.replace(/^var (?=\[?[A-Z].* = )/gm, "const ") : text,
   );
-  writeFileSync(path, restored.join(""));
+  writeFileSync(path, withCopiesExported(restored.join("")));
+}
+
+/** The engine cannot fold an exported name either, so a chunk hands other chunks copies of its constants and functions. */
+function withCopiesExported(text) {
+  return text.replace(/^export \{\n((?: {2}[\w$]+,?\n)+)\};\n/m, (_, list) => {
+    const names = list.match(/[\w$]+/g);
+    const copies = names.map((name) => `const ${name}$copy = ${name};\n`).join("");
+    return `${copies}export {\n${names.map((name) => `  ${name}$copy as ${name}`).join(",\n")}\n};\n`;
+  });
 }
 
 // The code of the HTML page, which every page carries. ELK's worker goes in as it comes, only packed.
