@@ -33,18 +33,19 @@ function bitsFrom(words: Int32Array, from: number): number {
  * Nearly all time is spent here, on plain gates that switch. For those, steps 1 and 3 of an instant and the wheel's
  * operations are written out in place, which is twice as fast as calling them. Anything else is a call into the
  * kernel, and makes the round one that is not plain; only such a round is asked whether the instant goes on.
- * It is a closure because the engine can then compile the arrays' addresses and lengths into it.
+ * It is a closure because the engine can then compile the arrays' addresses and lengths into it. That works only for
+ * what is read before the first loop.
  */
 export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => number {
-  const { queue, nets, delays, logic, watchers, tracers } = kernel;
-  const { records, excited, changed } = nets;
-  const { table, edges } = kernel.circuit;
-  const { widthBits, positionMask, state: wheel } = queue;
-  const { heads, occupied } = wheel;
-  const bucketMask = heads.length - 1;
-  const { watchesTime } = watchers;
-
   return function runInstants(until, instants) {
+    const { queue, nets, delays, logic, watchers, tracers } = kernel;
+    const { records, excited, changed } = nets;
+    const { table, edges } = kernel.circuit;
+    const { widthBits, positionMask, state: wheel } = queue;
+    const { heads, occupied } = wheel;
+    const bucketMask = heads.length - 1;
+    const { watchesTime } = watchers;
+
     /** How far time may move on the wheel without meeting `until` or an event in the heap. */
     let clearAhead = -1;
     let transitions = 0;

@@ -58,8 +58,9 @@ export class EventQueue {
     this.positionMask = (buckets << size.widthBits) - 1;
     this.horizon = horizonOf(size);
     this.state = {
-      now: 0,
+      // With `now` first this would share its shape with an object of Node's, and each new time would be allocated.
       position: 0,
+      now: 0,
       pool: Int32Array.of(0, END_POSITION, 0, 0),
       farTimes: new Float64Array(1),
       free: 0,
