@@ -135,6 +135,7 @@ export function power(base: Value, exponent: Value): Value {
 
 /** Negative, zero or positive as `a` is less than, equal to or greater than `b`. */
 export function compare(a: Value, b: Value): number {
+  if (typeof a === "number" && typeof b === "number") return a - b;
   if (isInteger(a) && isInteger(b)) return a < b ? -1 : a > b ? 1 : 0;
   const x = asQuantity(a);
   const y = asQuantity(b);

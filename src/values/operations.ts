@@ -50,7 +50,9 @@ function extreme(sign: number): (...args: Value[]) => Value {
   return (...args) => {
     const values = operands(args);
     if (values.length === 0) throw new Undefined("an empty list has no least or greatest element");
-    return values.reduce((best, value) => (sign * compare(value, best) > 0 ? value : best), values[0]);
+    let best = values[0];
+    for (let at = 0; at < values.length; at++) if (sign * compare(values[at], best) > 0) best = values[at];
+    return best;
   };
 }
 

@@ -25,7 +25,9 @@ export function sizeOf(value: Value, depth = 1): number {
   if (!Array.isArray(value)) return isLevels(value) ? value.bits.length : 1;
   requireListWithinLimits(0, depth);
   let size = EMPTY_LIST_SIZE;
-  for (const element of value) {
+  // Lists come in several representations, and an iterator over those is not optimised.
+  for (let at = 0; at < value.length; at++) {
+    const element = value[at];
     size += typeof element === "number" ? 1 : sizeOf(element, depth + 1);
     if (size > LIMITS.listSize) requireListWithinLimits(size, depth);
   }

@@ -110,7 +110,10 @@ export function bitLength(value: Integer): number {
 
 /** A copy that later changes to a list do not reach. */
 export function copyValue(value: Value): Value {
-  return Array.isArray(value) ? value.map(copyValue) : value;
+  if (!Array.isArray(value)) return value;
+  const copy = value.slice();
+  for (let at = 0; at < copy.length; at++) if (Array.isArray(copy[at])) copy[at] = copyValue(copy[at]);
+  return copy;
 }
 
 export function describeDimension(dimension: number): string {
