@@ -135,7 +135,7 @@ export class Fingerprinter {
       );
     }
     addValue(print, variables);
-    for (const level of watchers.state.lastClean) print.push(level);
+    watchers.summarize(print);
     for (const gate of this.counted) print.push(watchers.count(gate));
     for (const gate of this.timed) print.push(queue.now - watchers.lastChange(gate));
     if (this.readsEvents) for (const count of observations.state.counts) print.push(count);

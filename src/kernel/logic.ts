@@ -22,8 +22,8 @@ export class Logic {
   private readonly circuit: Circuit;
   private readonly records: Int32Array;
   private readonly tallies: Int32Array;
-  /** By rank: where a threshold gate's tally starts. */
-  private readonly tallyAtRank: Int32Array;
+  /** By row: where a threshold gate's tally starts. */
+  private readonly tallyOf: Int32Array;
 
   constructor(private readonly kernel: Kernel) {
     const { circuit, netlist, nets } = kernel;
@@ -33,14 +33,14 @@ export class Logic {
     this.waiting = new RankSet(gateAtRank.length);
     this.heldBack = new RankSet(gateAtRank.length);
     const thresholds = gateAtRank.filter((gate) => netlist.gates.kind[gate >> RECORD_SHIFT] === GateKind.Threshold);
-    this.tallyAtRank = new Int32Array(thresholds.length > 0 ? gateAtRank.length : 0);
+    this.tallyOf = new Int32Array(thresholds.length > 0 ? netlist.gates.count : 0);
     this.tallies = new Int32Array(thresholds.length * TALLY_SIZE);
     this.state = { tallies: this.tallies };
     for (const [index, gate] of thresholds.entries()) {
       const row = gate >> RECORD_SHIFT;
       const { threshold, weights } = netlist.thresholds[netlist.gates.func[row]];
       const tally = index * TALLY_SIZE;
-      this.tallyAtRank[circuit.rank[row]] = tally;
+      this.tallyOf[row] = tally;
       this.tallies[tally + THRESHOLD] = threshold;
       for (const [pin, signal] of pinsOf(netlist.gates, row).entries()) {
         this.tallies[tally + nets.level(netlist.signals.net[signal] << RECORD_SHIFT)] += weights?.[pin] ?? 1;
@@ -82,7 +82,7 @@ export class Logic {
       if (pin !== 0) {
         inputs ^= flipped << (2 * pin);
       } else {
-        const tally = this.tallyAtRank[rank[reader >> RECORD_SHIFT]];
+        const tally = this.tallyOf[reader >> RECORD_SHIFT];
         tallies[tally + (level ^ flipped)] -= logicEdges[at + 1];
         tallies[tally + level] += logicEdges[at + 1];
         inputs = (inputs & ~FIRST_PIN_MASK) | (this.verdict(tally) << 2);

@@ -12,12 +12,18 @@ const FAULT_CONDITION = -1;
 /** The same for the specification. */
 const SPEC = -2;
 
+// What is known of a watched net lies together, so that a change touches one line of the cache.
+const COUNT = 0;
+const CHANGED_AT = 1;
+const LAST_CLEAN = 2;
+const HISTORY_SIZE = 3;
+
 /** Triples of a process, the instruction at which it cares, and the edges that it cares for. */
 type Watches = number[];
 
 /** Who depends on what. It is the same for every run of a netlist. */
 export interface WatchPlan {
-  /** By row: an index into `firstWatch`, and into the counters; -1 for a net that nobody watches. */
+  /** By row: an index into `firstWatch`, and into the histories; -1 for a net that nobody watches. */
   readonly slotOf: Int32Array;
   readonly watchedRows: readonly number[];
   /** The watches of all nets in one array, which stays in the cache, and where those of each net start. */
@@ -103,7 +109,8 @@ export function planWatches({ program, signals, gates, arcs, spec }: Netlist): W
 
 /** Counts the changes of the nets that processes care for, and wakes those that wait for them. */
 export class Watchers {
-  readonly state: { readonly counts: Float64Array; readonly changedAt: Float64Array; readonly lastClean: Uint8Array };
+  readonly state: { readonly histories: Float64Array };
+  private readonly histories: Float64Array;
   readonly watchesTime: boolean;
 
   constructor(
@@ -113,34 +120,40 @@ export class Watchers {
     const { nets } = kernel;
     const { watchedRows, faultSources, byTime } = plan;
     this.watchesTime = byTime.length > 0;
-    this.state = {
-      counts: new Float64Array(watchedRows.length),
-      changedAt: new Float64Array(watchedRows.length),
-      lastClean: Uint8Array.from(watchedRows, (row) => nets.level(row << RECORD_SHIFT)),
-    };
-    for (const row of watchedRows) nets.setFlag(row << RECORD_SHIFT, WATCHED, true);
+    this.histories = new Float64Array(watchedRows.length * HISTORY_SIZE);
+    this.state = { histories: this.histories };
+    for (const [slot, row] of watchedRows.entries()) {
+      this.histories[slot * HISTORY_SIZE + LAST_CLEAN] = nets.level(row << RECORD_SHIFT);
+      nets.setFlag(row << RECORD_SHIFT, WATCHED, true);
+    }
     for (const row of faultSources) nets.setFlag(row << RECORD_SHIFT, FEEDS_FAULT, true);
   }
 
   count(gate: number): number {
-    return this.state.counts[this.plan.slotOf[gate >> RECORD_SHIFT]];
+    return this.histories[this.plan.slotOf[gate >> RECORD_SHIFT] * HISTORY_SIZE + COUNT];
   }
 
   lastChange(gate: number): number {
-    return this.state.changedAt[this.plan.slotOf[gate >> RECORD_SHIFT]];
+    return this.histories[this.plan.slotOf[gate >> RECORD_SHIFT] * HISTORY_SIZE + CHANGED_AT];
+  }
+
+  /** Adds to a fingerprint the levels from which the next edges will count. */
+  summarize(print: (number | string)[]): void {
+    for (let at = LAST_CLEAN; at < this.histories.length; at += HISTORY_SIZE) print.push(this.histories[at]);
   }
 
   netChanged(gate: number, level: Level): void {
-    const { counts, changedAt, lastClean } = this.state;
+    const { histories } = this;
     const slot = this.plan.slotOf[gate >> RECORD_SHIFT];
+    const history = slot * HISTORY_SIZE;
     let edges = CHANGE;
-    changedAt[slot] = this.kernel.queue.now;
+    histories[history + CHANGED_AT] = this.kernel.queue.now;
     if (isClean(level)) {
-      if (lastClean[slot] === (level ^ 1)) {
-        counts[slot]++;
+      if (histories[history + LAST_CLEAN] === (level ^ 1)) {
+        histories[history + COUNT]++;
         edges |= level === 1 ? RISE : FALL;
       }
-      lastClean[slot] = level;
+      histories[history + LAST_CLEAN] = level;
     }
     const { byNet, firstWatch } = this.plan;
     this.notify(byNet, firstWatch[slot], firstWatch[slot + 1], edges, gate);
