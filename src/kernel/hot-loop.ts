@@ -16,7 +16,7 @@ import {
   TARGET,
   WATCHED,
 } from "./layout.js";
-import { ACTION, later, NEXT, POSITION, SUBJECT } from "./queue.js";
+import { ACTION, NEXT, POSITION, SUBJECT } from "./queue.js";
 import { lowestBit } from "./rank-set.js";
 
 /** Keeps `clearAhead` and the count of transitions small integers, which the engine holds in registers. */
@@ -106,11 +106,8 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
           changed[changedCount++] = gate | level;
           transitions += flags & NAMED;
           excitedCount = fanOut(records, table, edges, excited, excitedCount, gate, flipped);
-          if (flags & (FEEDS_LOGIC | WATCHED)) {
-            if (flags & FEEDS_LOGIC) logic.propagate(gate, level, flipped);
-            if (flags & WATCHED) watchers.netChanged(gate, level);
-            isPlain &&= !kernel.hasWork;
-          }
+          if (flags & FEEDS_LOGIC && logic.propagate(gate, level, flipped)) isPlain = false;
+          if (flags & WATCHED && watchers.netChanged(gate, level)) isPlain = false;
         }
         if (heads[bucket] === 0) occupied[bucket >> 5] &= ~(1 << bucket);
 
@@ -154,7 +151,7 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
             pool[event + NEXT] = head;
             heads[dueBucket] = event;
             occupied[dueBucket >> 5] |= 1 << dueBucket;
-          } else if (!queue.insertAfter(head, event, later(wheel.now, delay))) {
+          } else if (!queue.insertAfter(head, event, delay)) {
             clearAhead = -1;
           }
         }

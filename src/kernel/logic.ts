@@ -70,8 +70,8 @@ export class Logic {
     if (rank >= 0 && circuit.table[records[gate + INPUTS]] !== records[gate + TARGET]) this.waiting.add(rank);
   }
 
-  /** Passes a net's change on to the zero-delay gates that read it. */
-  propagate(gate: number, level: Level, flipped: number): void {
+  /** Passes a net's change on to the zero-delay gates that read it. Returns whether any gate is out of date. */
+  propagate(gate: number, level: Level, flipped: number): boolean {
     const { records, tallies } = this;
     const { firstLogicEdge, logicEdges, rank, table } = this.circuit;
     const row = gate >> RECORD_SHIFT;
@@ -90,6 +90,7 @@ export class Logic {
       records[reader + INPUTS] = inputs;
       if (table[inputs] !== records[reader + TARGET]) this.waiting.add(rank[reader >> RECORD_SHIFT]);
     }
+    return this.waiting.size > 0;
   }
 
   settle(): void {

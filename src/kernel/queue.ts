@@ -28,7 +28,7 @@ export function horizonOf({ bucketBits, widthBits }: WheelSize): number {
 }
 
 /** Beyond 2^53 a plain sum can round back to a time that is still in range. */
-export function later(now: number, delay: number): number {
+function later(now: number, delay: number): number {
   return delay > 2 ** 53 - now ? Math.max(now + delay, 2 ** 53 + 2) : now + delay;
 }
 
@@ -78,7 +78,7 @@ export class EventQueue {
   schedule(delay: number, subject: number, action: number): number {
     if (delay < this.horizon) return this.scheduleNear(delay | 0, subject, action);
     const event = this.allocate(subject, action);
-    this.sendFar(event, later(this.state.now, delay));
+    this.sendFar(event, delay);
     return event;
   }
 
@@ -95,18 +95,18 @@ export class EventQueue {
       heads[bucket] = event;
       occupied[bucket >> 5] |= 1 << bucket;
     } else {
-      this.insertAfter(head, event, later(this.state.now, delay));
+      this.insertAfter(head, event, delay);
     }
     return event;
   }
 
   /** Sorts an event into a bucket's list. Returns false if that was too long, and the event went to the heap. */
-  insertAfter(head: number, event: number, time: number): boolean {
+  insertAfter(head: number, event: number, delay: number): boolean {
     const { pool } = this.state;
     let previous = head;
     for (let walked = 0; pool[pool[previous + NEXT] + POSITION] < pool[event + POSITION]; walked++) {
       if (walked === LONGEST_WALK) {
-        this.sendFar(event, time);
+        this.sendFar(event, delay);
         return false;
       }
       previous = pool[previous + NEXT];
@@ -116,8 +116,9 @@ export class EventQueue {
     return true;
   }
 
-  private sendFar(event: number, time: number): void {
+  private sendFar(event: number, delay: number): void {
     const { state } = this;
+    const time = later(state.now, delay);
     state.pool[event + POSITION] = FAR;
     state.farTimes[event >> EVENT_SHIFT] = time;
     this.far.push(time, event);

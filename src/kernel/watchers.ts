@@ -142,7 +142,8 @@ export class Watchers {
     for (let at = LAST_CLEAN; at < this.histories.length; at += HISTORY_SIZE) print.push(this.histories[at]);
   }
 
-  netChanged(gate: number, level: Level): void {
+  /** Returns whether the instant now has work beyond plain gates. */
+  netChanged(gate: number, level: Level): boolean {
     const { histories } = this;
     const slot = this.plan.slotOf[gate >> RECORD_SHIFT];
     const history = slot * HISTORY_SIZE;
@@ -157,6 +158,7 @@ export class Watchers {
     }
     const { byNet, firstWatch } = this.plan;
     this.notify(byNet, firstWatch[slot], firstWatch[slot + 1], edges, gate);
+    return this.kernel.hasWork;
   }
 
   variableChanged(slot: number): void {
