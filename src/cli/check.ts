@@ -1,6 +1,7 @@
+import { resolve } from "node:path";
 import { groupDigits, plural } from "../diagnostics/wording.js";
 import { topModules } from "../dsl/walk.js";
-import { type ElaborateOptions, elaborate, type InstanceStats, statsOf } from "../index.js";
+import { type Design, type ElaborateOptions, elaborate, type InstanceStats, statsOf } from "../index.js";
 import type { ElaborationFlags } from "./flags.js";
 import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
 import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
@@ -15,6 +16,13 @@ interface Checked {
   readonly file: string;
   readonly name: string;
   readonly instances?: readonly InstanceStats[];
+}
+
+/** What became of one file's modules. */
+interface Reach {
+  /** The keys of all modules that were elaborated, imported ones too. */
+  readonly used: readonly string[];
+  readonly unused: readonly { readonly name: string; readonly key: string }[];
 }
 
 const COLUMNS = ["nets", "gates", "cells", "processes"] as const;
@@ -36,13 +44,31 @@ function statsTable({ name, instances = [] }: Checked): string[] {
   ];
 }
 
-/** Elaborates a file's tests, and then each module that none of them has used. Returns the modules left unchecked. */
+function moduleKey({ tree }: Design["root"], name: string): string {
+  return `${name} in ${resolve(tree.source.path)}`;
+}
+
+/** A netlist knows its modules only by name, so one that several of the design's files declare is left out. */
+function keysOf(design: Design, names: ReadonlySet<string>): string[] {
+  const units = new Set([design.root]);
+  const keys = new Map<string, string[]>();
+  for (const unit of units) {
+    for (const imported of unit.imports) units.add(imported);
+    for (const node of unit.tree.declarations) {
+      if (node.kind !== "module" || !names.has(node.name.name)) continue;
+      keys.set(node.name.name, [...(keys.get(node.name.name) ?? []), moduleKey(unit, node.name.name)]);
+    }
+  }
+  return [...keys.values()].filter((candidates) => candidates.length === 1).flat();
+}
+
+/** Elaborates a file's tests, and then each module that none of them has used. */
 function checkFile(
   { file, design, contents }: SuiteFile,
   flags: CheckFlags,
   log: DiagnosticLog,
   checked: Checked[],
-): string[] {
+): Reach {
   const { param = {}, test, top } = flags;
   const used = new Set<string>();
   const attempt = (options: ElaborateOptions): void => {
@@ -57,7 +83,7 @@ function checkFile(
   };
   if (test !== undefined || top !== undefined) {
     attempt({ test, top, parameters: param });
-    return [];
+    return { used: [], unused: [] };
   }
   const errors = log.count("error");
   for (const { name, parameters } of contents.tests)
@@ -72,7 +98,11 @@ function checkFile(
     if (!used.has(name) && required.every((each) => Object.hasOwn(param, each)))
       attempt({ top: name, parameters: parametersFor(parameters, contents, param) });
   }
-  return log.count("error") > errors ? [] : modules.map(({ name }) => name).filter((name) => !used.has(name));
+  const unused = log.count("error") > errors ? [] : modules.filter(({ name }) => !used.has(name));
+  return {
+    used: keysOf(design, used),
+    unused: unused.map(({ name }) => ({ name, key: moduleKey(design.root, name) })),
+  };
 }
 
 export function check(paths: readonly string[], flags: CheckFlags, log: DiagnosticLog): number {
@@ -91,7 +121,9 @@ export function check(paths: readonly string[], flags: CheckFlags, log: Diagnost
     ({ contents: { tests, modules } }) =>
       tests.some(({ name }) => name === flags.test) || modules.some(({ name }) => name === flags.top),
   );
-  const unchecked = (declaring.length > 0 ? declaring : suite).flatMap((each) => checkFile(each, flags, log, checked));
+  const reaches = (declaring.length > 0 ? declaring : suite).map((each) => checkFile(each, flags, log, checked));
+  const used = new Set(reaches.flatMap((reach) => reach.used));
+  const unchecked = reaches.flatMap(({ unused }) => unused.filter(({ key }) => !used.has(key)).map(({ name }) => name));
   const errors = log.count("error");
   if (flags.json) {
     printJson({ status: errors > 0 ? "error" : "pass", checked, unchecked, diagnostics: log.all });

@@ -38,6 +38,16 @@ test("warnings and notes leave the status 0, and a module that needs parameters 
   expect(diagnostics.map(({ code }) => code).sort()).toEqual(["no-reset", "unused"]);
 });
 
+test("a module that another of the files uses is checked, and its namesake is not", () => {
+  const { json } = project({
+    "a.anet": "module A #(N) (in a[N]) {}\nmodule B #(N) (in a[N]) {}",
+    "b.anet":
+      'import "./a.anet";\nmodule B #(N) (in a[N]) {}\ntest "t" { a: A#(1)(0); b: B#(1)(0); run { wait 1ps; } }',
+  });
+  expect(json("check", ".")).toMatchObject({ exit: 0, unchecked: ["B"] });
+  expect(json("check", "a.anet").unchecked).toEqual(["A", "B"]);
+});
+
 test("--top finds its module among several files", () => {
   const { json } = project({ "a.anet": NESTED, "b.anet": OSCILLATOR });
   expect(json("check", ".", "--top", "Pair")).toMatchObject({ exit: 0, checked: [{ file: "a.anet", name: "Pair" }] });
