@@ -1,7 +1,6 @@
 import { orderGates } from "../netlist/graph.js";
 import { BUFFER_TABLE, GateKind, holdsStateOnNet, isCombinational, type Netlist } from "../netlist/netlist.js";
 import {
-  END_OF_EDGES,
   FEEDS_LOGIC,
   FIRST_EDGE,
   FLAGS,
@@ -123,7 +122,7 @@ function connect(netlist: Netlist, records: Int32Array): Pick<Circuit, "edges" |
   return { edges: storeEdges(records, firstEdge, edges), firstLogicEdge, logicEdges };
 }
 
-/** Puts each net's first edges into its record, and returns the lists of those that do not fit. */
+/** Puts each net's edges into its record, and returns the lists of the nets whose edges do not fit. */
 function storeEdges(records: Int32Array, firstEdge: Int32Array, edges: Int32Array): Int32Array {
   const spare = records.length - RECORD_SIZE;
   const lists = new Int32Array(edges.length);
@@ -131,11 +130,14 @@ function storeEdges(records: Int32Array, firstEdge: Int32Array, edges: Int32Arra
   records[spare + TARGET] = NOT_TABULATED;
   for (let gate = 0, row = 0; gate < spare; gate += RECORD_SIZE, row++) {
     const [first, end] = [firstEdge[row], firstEdge[row + 1]];
-    records[gate + FIRST_EDGE] = first < end ? edges[first] : spare;
-    records[gate + MORE_EDGES] = end - first > 2 ? ~length : first + 1 < end ? edges[first + 1] : spare;
-    if (end - first <= 2) continue;
-    for (let at = first + 1; at < end; at++) lists[length++] = edges[at];
-    lists[length++] = END_OF_EDGES;
+    if (end - first <= 2) {
+      records[gate + FIRST_EDGE] = first < end ? edges[first] : spare;
+      records[gate + MORE_EDGES] = first + 1 < end ? edges[first + 1] : spare;
+    } else {
+      records[gate + FIRST_EDGE] = length;
+      for (let at = first; at < end; at++) lists[length++] = edges[at];
+      records[gate + MORE_EDGES] = ~length;
+    }
   }
   return lists.slice(0, length);
 }

@@ -1,4 +1,4 @@
-import { END_OF_EDGES, FIRST_EDGE, INPUTS, MORE_EDGES, PIN_MASK, TARGET } from "./layout.js";
+import { FIRST_EDGE, INPUTS, MORE_EDGES, PIN_MASK, TARGET } from "./layout.js";
 
 function flipPin(
   records: Int32Array,
@@ -29,11 +29,13 @@ export function fanOut(
   gate: number,
   flipped: number,
 ): number {
-  let total = flipPin(records, table, excited, count, records[gate + FIRST_EDGE], flipped);
+  const first = records[gate + FIRST_EDGE];
   const more = records[gate + MORE_EDGES];
-  if (more >= 0) return flipPin(records, table, excited, total, more, flipped);
-  for (let at = ~more, edge = edges[at]; edge !== END_OF_EDGES; edge = edges[++at]) {
-    total = flipPin(records, table, excited, total, edge, flipped);
+  let total = count;
+  if (more >= 0) {
+    total = flipPin(records, table, excited, total, first, flipped);
+    return flipPin(records, table, excited, total, more, flipped);
   }
+  for (let at = first; at < ~more; at++) total = flipPin(records, table, excited, total, edges[at], flipped);
   return total;
 }

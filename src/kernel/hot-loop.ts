@@ -34,7 +34,7 @@ function bitsFrom(words: Int32Array, from: number): number {
  * operations are written out in place, which is twice as fast as calling them. Anything else is a call into the
  * kernel, and makes the round one that is not plain; only such a round is asked whether the instant goes on.
  * It is a closure because the engine can then compile the arrays' addresses and lengths into it. That works only for
- * what is read before the first loop.
+ * what is read before the first loop. The pool can be replaced by a larger one in any call, so it is never kept.
  */
 export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => number {
   return function runInstants(until, instants) {
@@ -53,7 +53,7 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
 
     for (; finished < instants && transitions < SMALL && !kernel.isPaused; finished++) {
       // Move to the first event of the first bucket that holds any.
-      let { pool, position } = wheel;
+      let { position } = wheel;
       let from = position >> widthBits;
       let ahead = bitsFrom(occupied, from);
       for (let wordsLeft = occupied.length; ahead === 0 && wordsLeft > 0; wordsLeft--) {
@@ -61,11 +61,11 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
         ahead = bitsFrom(occupied, from);
       }
       const first = ahead === 0 ? 0 : heads[(from + lowestBit(ahead)) & bucketMask];
-      const step = (pool[first + POSITION] - position) & positionMask;
-      if (first !== 0 && step <= clearAhead && pool[first + ACTION] !== CANCELLED) {
+      const step = (wheel.pool[first + POSITION] - position) & positionMask;
+      if (first !== 0 && step <= clearAhead && wheel.pool[first + ACTION] !== CANCELLED) {
         clearAhead -= step;
         wheel.now += step;
-        wheel.position = position = pool[first + POSITION];
+        wheel.position = position = wheel.pool[first + POSITION];
       } else {
         const time = queue.nextTime();
         if (time > until || kernel.hasEnded) break;
@@ -81,11 +81,11 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
         let excitedCount = 0;
 
         // Step 1: deliver the events that are due, and pass each change to the gates that read it.
-        for (let event = heads[bucket]; pool[event + POSITION] === position; event = heads[bucket]) {
-          const gate = pool[event + SUBJECT];
-          const action = pool[event + ACTION];
-          heads[bucket] = pool[event + NEXT];
-          pool[event + NEXT] = wheel.free;
+        for (let event = heads[bucket]; wheel.pool[event + POSITION] === position; event = heads[bucket]) {
+          const gate = wheel.pool[event + SUBJECT];
+          const action = wheel.pool[event + ACTION];
+          heads[bucket] = wheel.pool[event + NEXT];
+          wheel.pool[event + NEXT] = wheel.free;
           wheel.free = event;
           const flags = action < RECHECK ? records[gate + FLAGS] : FAULTED;
           if (flags & (FAULTED | FEEDS_FAULT)) {
@@ -94,7 +94,6 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
             nets.excitedCount = excitedCount;
             kernel.apply(event, gate, action);
             ({ changedCount, excitedCount } = nets);
-            ({ pool } = wheel);
             isPlain = false;
             continue;
           }
@@ -117,7 +116,6 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
           nets.excitedCount = excitedCount;
           kernel.settle();
           ({ changedCount, excitedCount } = nets);
-          ({ pool } = wheel);
         }
 
         // Step 3: schedule the gates whose function has changed.
@@ -132,7 +130,6 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
             if (delay === 0) {
               nets.changedCount = changedCount;
               kernel.evaluate(gate);
-              ({ pool } = wheel);
               isPlain = false;
               continue;
             }
@@ -141,14 +138,14 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
           const due = (position + delay) & positionMask;
           const dueBucket = due >> widthBits;
           const head = heads[dueBucket];
-          wheel.free = pool[event + NEXT];
-          pool[event + POSITION] = due;
-          pool[event + SUBJECT] = gate;
-          pool[event + ACTION] = entry | ((target & LEVEL_MASK) << FROM_SHIFT);
+          wheel.free = wheel.pool[event + NEXT];
+          wheel.pool[event + POSITION] = due;
+          wheel.pool[event + SUBJECT] = gate;
+          wheel.pool[event + ACTION] = entry | ((target & LEVEL_MASK) << FROM_SHIFT);
           records[gate + TARGET] = entry;
           records[gate + PENDING] = event;
-          if (due <= pool[head + POSITION]) {
-            pool[event + NEXT] = head;
+          if (due <= wheel.pool[head + POSITION]) {
+            wheel.pool[event + NEXT] = head;
             heads[dueBucket] = event;
             occupied[dueBucket >> 5] |= 1 << dueBucket;
           } else if (!queue.insertAfter(head, event, delay)) {
@@ -164,7 +161,6 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
         nets.state.transitions += transitions;
         transitions = 0;
         const goesOn = kernel.finishRound(round);
-        ({ pool } = wheel);
         if (goesOn) continue;
         if (kernel.hasEnded || queue.hasFarWithin(clearAhead)) clearAhead = -1;
         break;

@@ -104,7 +104,7 @@ export class Kernel {
     const wheel = wheelFor(netlist, options.delays);
     const program = programOf(netlist);
     this.circuit = circuitOf(netlist);
-    this.queue = new EventQueue(wheel);
+    this.queue = new EventQueue(wheel, netlist.gates.count + netlist.program.processes.length);
     this.verdict = new Verdict(netlist);
     this.nets = new Nets(this, startLevels(netlist, options.init, options.seed));
     this.delays = new Delays(netlist, options.delays, options.seed, wheel);

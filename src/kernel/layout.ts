@@ -18,11 +18,10 @@ export const FLAGS = 3;
 export const DELAY = 4;
 /**
  * The first edge to a delayed gate that reads the net, and the second. Most nets have no more, and one with fewer has
- * edges to a spare record instead. If there are more, the second word is `~index` of the rest in `Circuit.edges`.
+ * edges to a spare record instead. If there are more, the words are their `start` and `~end` in `Circuit.edges`.
  */
 export const FIRST_EDGE = 6;
 export const MORE_EDGES = 7;
-export const END_OF_EDGES = -1;
 
 /** An edge is the reading gate, with the number of its pin (from 1) in the bits that the record size leaves free. */
 export const PIN_MASK = RECORD_SIZE - 1;

@@ -15,6 +15,8 @@ const FAR = -1;
 const END_POSITION = 0x7fffffff;
 /** An insertion that would pass more events than this goes to the heap, which keeps the worst case logarithmic. */
 const LONGEST_WALK = 8;
+/** Every snapshot copies the pool, so a large design gets only as much as it turns out to need. */
+const LARGEST_FIRST_POOL = 4096;
 
 /** The wheel has `2 ** bucketBits` buckets, each `2 ** widthBits` femtoseconds wide. */
 export interface WheelSize {
@@ -52,22 +54,28 @@ export class EventQueue {
   readonly positionMask: number;
   private readonly horizon: number;
 
-  constructor(size: WheelSize) {
+  /** The pool starts with room for `expected` events. The hot loop is a little faster while it has never had to grow. */
+  constructor(size: WheelSize, expected = 0) {
+    const capacity = 1 + Math.min(expected, LARGEST_FIRST_POOL);
     const buckets = 1 << size.bucketBits;
     this.widthBits = size.widthBits;
     this.positionMask = (buckets << size.widthBits) - 1;
     this.horizon = horizonOf(size);
     this.state = {
-      // With `now` first this would share its shape with an object of Node's, and each new time would be allocated.
       position: 0,
-      now: 0,
-      pool: Int32Array.of(0, END_POSITION, 0, 0),
-      farTimes: new Float64Array(1),
+      // To the engine this must be a float from the start, or the hot loop is compiled anew at 2^31 fs. Nor can it come
+      // first: the object would share its shape with one of Node's, and each new time would be allocated.
+      now: Number.NaN,
+      pool: new Int32Array(capacity << EVENT_SHIFT),
+      farTimes: new Float64Array(capacity),
       free: 0,
       heads: new Int32Array(buckets),
       occupied: new Int32Array(buckets >> 5),
       cancelledFar: 0,
     };
+    this.state.now = 0;
+    this.state.pool[POSITION] = END_POSITION;
+    this.releaseFrom(1 << EVENT_SHIFT);
   }
 
   get now(): number {
@@ -139,7 +147,12 @@ export class EventQueue {
     const used = state.pool.length;
     state.pool = doubled(state.pool);
     state.farTimes = doubled(state.farTimes);
-    for (let event = 2 * used - (1 << EVENT_SHIFT); event >= used; event -= 1 << EVENT_SHIFT) this.release(event);
+    this.releaseFrom(used);
+  }
+
+  private releaseFrom(first: number): void {
+    const size = 1 << EVENT_SHIFT;
+    for (let event = this.state.pool.length - size; event >= first; event -= size) this.release(event);
   }
 
   private release(event: number): void {
