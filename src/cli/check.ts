@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { groupDigits, plural } from "../diagnostics/wording.js";
 import { topModules } from "../dsl/walk.js";
 import { type Design, type ElaborateOptions, elaborate, type InstanceStats, statsOf } from "../index.js";
+import { withImports } from "../netlist/elaborate/file-scope.js";
 import type { ElaborationFlags } from "./flags.js";
 import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
 import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
@@ -50,10 +51,8 @@ function moduleKey({ tree }: Design["root"], name: string): string {
 
 /** A netlist knows its modules only by name, so one that several of the design's files declare is left out. */
 function keysOf(design: Design, names: ReadonlySet<string>): string[] {
-  const units = new Set([design.root]);
   const keys = new Map<string, string[]>();
-  for (const unit of units) {
-    for (const imported of unit.imports) units.add(imported);
+  for (const unit of withImports(design.root)) {
     for (const node of unit.tree.declarations) {
       if (node.kind !== "module" || !names.has(node.name.name)) continue;
       keys.set(node.name.name, [...(keys.get(node.name.name) ?? []), moduleKey(unit, node.name.name)]);

@@ -1,4 +1,4 @@
-import { formatPlace } from "../diagnostics/diagnostic.js";
+import { formatPlace, type Note } from "../diagnostics/diagnostic.js";
 import { type Failure, formatTime } from "../index.js";
 import type { Batch, Run } from "./batch.js";
 import type { Job, PreparedJob } from "./job.js";
@@ -49,6 +49,15 @@ export function meanOf(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
+/** What a failure says in JSON, in a simulation and in a verification alike. */
+export function explanationJson({ message, location, notes }: Pick<Failure, "message" | "location" | "notes">): object {
+  const placed = (note: Note): object => ({
+    message: note.message,
+    source: note.location && formatPlace(note.location),
+  });
+  return { ...placed({ message, location }), notes: notes.length > 0 ? notes.map(placed) : undefined };
+}
+
 /** The fields that `sim --json` has, and that `test --json` has for each test. */
 export function outcomeJson(outcome: Outcome): object {
   const { run, verdict, seedCount, batch } = outcome;
@@ -62,15 +71,10 @@ export function outcomeJson(outcome: Outcome): object {
     seed: run.seed,
     endTime: run.endTime,
     transitions: run.transitions,
-    failures: failuresOf(outcome).map(({ check, time, message, location, notes }) => ({
-      check,
-      time,
-      message,
-      source: location && formatPlace(location),
-      notes:
-        notes.length > 0
-          ? notes.map((note) => ({ message: note.message, source: note.location && formatPlace(note.location) }))
-          : undefined,
+    failures: failuresOf(outcome).map((failure) => ({
+      check: failure.check,
+      time: failure.time,
+      ...explanationJson(failure),
     })),
     events: run.events,
     allowed: run.allowed,

@@ -83,6 +83,11 @@ export class AnetError extends Error {
   }
 }
 
+/** What was thrown, as the API throws it: a problem becomes an `AnetError`. */
+export function resolved(thrown: unknown, files: readonly SourceFile[]): unknown {
+  return thrown instanceof Problem ? new AnetError([thrown.resolve(files)]) : thrown;
+}
+
 /** An error that has no place in a source file. */
 export function plainError(code: DiagnosticCode, message: string, ...hints: (string | undefined)[]): AnetError {
   return new AnetError([new Problem(code, message, undefined, ...hints).resolve([])]);
@@ -105,6 +110,17 @@ export class ProblemList {
     if (++this.errorCount === LIMITS.errors) {
       problem.remarks.push(`stopping after ${LIMITS.errors} errors`);
       this.throwIfFailed();
+    }
+  }
+
+  /** The result of `action`, or undefined once the problem that it threw is reported. */
+  attempt<Result>(action: () => Result): Result | undefined {
+    try {
+      return action();
+    } catch (thrown) {
+      if (!(thrown instanceof Problem)) throw thrown;
+      this.add(thrown);
+      return undefined;
     }
   }
 

@@ -1,4 +1,4 @@
-import { AnetError, Problem } from "../diagnostics/diagnostic.js";
+import { Problem, resolved } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { suggestChoice } from "../diagnostics/wording.js";
 import { asDuration, FEMTOSECONDS_PER_SECOND, integer, quantity, tooManyBits, type Value } from "../values/value.js";
@@ -47,6 +47,6 @@ export function parseTime(text: string): number {
   try {
     return asDuration(parseNumber(text.trim()));
   } catch (thrown) {
-    throw thrown instanceof Problem ? new AnetError([thrown.resolve([])]) : thrown;
+    throw resolved(thrown, []);
   }
 }

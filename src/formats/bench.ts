@@ -4,7 +4,6 @@ import type { Span } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/wording.js";
 import type * as ast from "../dsl/ast.js";
 import * as build from "./build.js";
-import { attempt } from "./library/cell-body.js";
 import {
   and,
   completeSum,
@@ -60,7 +59,7 @@ class Parser {
   parse(): void {
     while (this.skip() < this.text.length) {
       const start = this.at;
-      if (attempt(this.context, () => this.statement())) continue;
+      if (this.context.problems.attempt(() => this.statement())) continue;
       const lineEnd = this.text.indexOf("\n", start);
       this.at = lineEnd < 0 ? this.text.length : lineEnd;
     }
@@ -231,7 +230,7 @@ export const readBench: NetlistReader = (context) => {
   }
   for (const definition of definitions) {
     const { target, kind } = definition;
-    const value = attempt(context, () => gateValue(definition, clock?.name ?? ""));
+    const value = context.problems.attempt(() => gateValue(definition, clock?.name ?? ""));
     if (!value) continue;
     const delay = gateDelay === undefined ? undefined : build.duration(gateDelay, kind);
     const init = isFlipFlop(definition) ? build.literal(kind.name.endsWith("1") ? 1 : 0, kind) : undefined;

@@ -3,10 +3,10 @@ import { type Level, META } from "../cells/level.js";
 import { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { excerpt } from "../diagnostics/source.js";
-import { formatTime, groupDigits } from "../diagnostics/wording.js";
+import { groupDigits } from "../diagnostics/wording.js";
 import { scopePath } from "../netlist/names.js";
-import { type Fault, type Instruction, isCaptureFault } from "../netlist/program.js";
-import { asWord, element, fitToWidth, outOfRange } from "../values/bitwise.js";
+import type { Fault, Instruction } from "../netlist/program.js";
+import { asWord, element, levelsFor, outOfRange } from "../values/bitwise.js";
 import { OPERATIONS } from "../values/operations.js";
 import { drawFine, randomBelow, seededKey, uniformBetween } from "../values/random.js";
 import { requireListWithinLimits, sizeOf } from "../values/size.js";
@@ -31,6 +31,7 @@ import {
   Undefined,
   type Value,
 } from "../values/value.js";
+import { armFault } from "./injection.js";
 import type { Kernel } from "./kernel.js";
 import { INPUTS, LEVEL_MASK } from "./layout.js";
 import { type GateTable, holds } from "./process-compiler.js";
@@ -344,64 +345,13 @@ export class Machine {
     width?: Value,
     value?: Value,
   ): void {
-    const { faults, queue } = this.kernel;
-    const { kind, wired, when, isPattern, isLost, effect, window } = (this.instruction as { fault: Fault }).fault;
-    const from = at === undefined ? queue.now : asDuration(at);
-    if (from < queue.now) throw new Undefined(`the fault's time ${formatTime(from)} has passed`);
-    const end =
-      kind === "set"
-        ? from + asDuration(width as Value)
-        : until !== undefined
-          ? asDuration(until)
-          : Number.POSITIVE_INFINITY;
-    if (end < from) throw new Undefined("the fault ends before it starts");
-    const extra = kind === "slow" ? asChannel(value as Value) : undefined;
-    const capture = isCaptureFault(kind) ? { isLost, width: width === undefined ? undefined : asDuration(width) } : {};
-    const isLevel = isPattern || value === 1;
-    const levels =
-      value === undefined || extra
-        ? []
-        : isLevel
-          ? Array.from(gates, () => asLevel(value))
-          : levelsFor(value, gates.length);
-    const coupling = effect && {
-      aggressors: Array.from(others ?? []),
-      effect,
-      width: asDuration(width as Value),
-      window: window ?? asDuration(width as Value),
-    };
-    for (const [bit, gate] of gates.entries()) {
-      if (coupling?.aggressors.every((each) => each === gate)) throw new Undefined("the victim has no aggressor");
-      const other = coupling ? undefined : others?.[others.length === 1 ? 0 : bit];
-      const fault = {
-        kind,
-        gate,
-        from,
-        until: end,
-        level: levels[bit],
-        other,
-        wired,
-        extra,
-        when,
-        coupling,
-        ...capture,
-      };
-      faults.arm(fault);
-      if (kind === "bridge") faults.arm({ ...fault, gate: other as number, other: gate });
-    }
+    armFault(this.kernel, (this.instruction as { fault: Fault }).fault, { gates, others, at, until, width, value });
   }
 }
 
 /** Whether a value counts for one element, and cannot be changed in place. */
 function isSingle(value: Value): boolean {
   return typeof value === "number" || isQuantity(value);
-}
-
-/** A value as the levels of a bus, which it must fit. */
-function levelsFor(value: Value, width: number): readonly Level[] {
-  if (!Array.isArray(value)) return toBits(asWord(fitToWidth(value, width)), width);
-  if (value.length !== width) throw new Undefined(`a list of ${value.length} does not fit a bus of ${width}`);
-  return value.map(asLevel);
 }
 
 function withBit(value: Value, at: number, level: Level): Value {

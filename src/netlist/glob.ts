@@ -1,3 +1,4 @@
+import { plainError } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/wording.js";
 import { declarationPath, indexSuffix, isWithin, type Naming, sizesOf } from "./names.js";
 import { bitCount } from "./netlist.js";
@@ -39,6 +40,14 @@ export function matchSignals(naming: Naming, pattern: string, within = 0): numbe
         signals.push(firstSignal[declaration] + offset);
     }
   }
+  return signals;
+}
+
+/** The same for a pattern from a flag or an option, which must match something. */
+export function requireSignals(naming: Naming, pattern: string): number[] {
+  const signals = matchSignals(naming, pattern);
+  if (signals.length === 0)
+    throw plainError("unknown-name", `no net matches "${pattern}"`, suggestPath(naming, pattern));
   return signals;
 }
 

@@ -2,7 +2,7 @@ import type { SourceFile } from "../diagnostics/source.js";
 import type * as ast from "../dsl/ast.js";
 import { instancesIn } from "../dsl/walk.js";
 import type { CellSource } from "../formats/reader.js";
-import type { Unit } from "../netlist/elaborate/file-scope.js";
+import { type Unit, withImports } from "../netlist/elaborate/file-scope.js";
 
 function modulesOf({ tree }: Unit): ast.Module[] {
   return tree.declarations.filter((node) => node.kind === "module");
@@ -21,10 +21,8 @@ export class CellLibrary implements CellSource {
 
   /** A library in .anet offers the modules of its imports too. */
   addUnit(unit: Unit): void {
-    const reached = new Set([unit]);
-    for (const each of reached) for (const imported of each.imports) reached.add(imported);
     const modules = new Map(
-      [...reached]
+      withImports(unit)
         .flatMap(modulesOf)
         .reverse()
         .map((module) => [module.name.name, module]),

@@ -1,5 +1,5 @@
 import { dirname, isAbsolute, relative, sep } from "node:path";
-import { AnetError, type Diagnostic, engineLimit, Problem, plainError } from "../diagnostics/diagnostic.js";
+import { type Diagnostic, engineLimit, Problem, plainError, resolved } from "../diagnostics/diagnostic.js";
 import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { topModules } from "../dsl/walk.js";
 import { extensionOf, netlistReaderFor } from "../formats/formats.js";
@@ -81,7 +81,6 @@ export function convert(design: Design, output: string, options: ConvertOptions 
   try {
     return write ? toFlat(design, write, options) : toAnet(design, output, options);
   } catch (thrown) {
-    const problem = engineLimit(thrown);
-    throw problem instanceof Problem ? new AnetError([problem.resolve(design.sources)]) : thrown;
+    throw resolved(engineLimit(thrown), design.sources);
   }
 }

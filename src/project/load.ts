@@ -1,5 +1,5 @@
 import { dirname, extname, isAbsolute, join } from "node:path";
-import { AnetError, Problem, ProblemList, placed } from "../diagnostics/diagnostic.js";
+import { Problem, ProblemList, placed, resolved } from "../diagnostics/diagnostic.js";
 import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { addSource, type SourceFile } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/wording.js";
@@ -89,7 +89,7 @@ class Loader {
       problems.throwIfFailed();
       return { root, sources, stimulus, spec, diagnostics: problems.diagnostics() };
     } catch (thrown) {
-      throw thrown instanceof Problem ? new AnetError([thrown.resolve(sources)]) : thrown;
+      throw resolved(thrown, sources);
     }
   }
 

@@ -1,4 +1,4 @@
-import { AnetError, type Diagnostic, Problem, ProblemList } from "../diagnostics/diagnostic.js";
+import { type Diagnostic, Problem, ProblemList, resolved } from "../diagnostics/diagnostic.js";
 import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { addSource, type SourceFile } from "../diagnostics/source.js";
 import { extensionOf, SPEC_EXTENSIONS } from "../formats/formats.js";
@@ -37,6 +37,6 @@ export function verifySpec(path: string, options: SpecOptions = {}): SpecVerific
     problems.throwIfFailed();
     return { ...verifyStg(stg, options), diagnostics: problems.diagnostics() };
   } catch (thrown) {
-    throw thrown instanceof Problem ? new AnetError([thrown.resolve(sources)]) : thrown;
+    throw resolved(thrown, sources);
   }
 }

@@ -219,13 +219,8 @@ export function parseScript(source: SourceFile, netlist: Netlist, problems: Prob
   const parser = new ScriptParser(netlist);
   const commands: Command[] = [];
   for (const { 0: line, index } of source.text.matchAll(/[^\n]+/g)) {
-    try {
-      const command = parser.line(line, source.base + index);
-      if (command) commands.push(command);
-    } catch (thrown) {
-      if (!(thrown instanceof Problem)) throw thrown;
-      problems.add(thrown);
-    }
+    const command = problems.attempt(() => parser.line(line, source.base + index));
+    if (command) commands.push(command);
   }
   return commands;
 }

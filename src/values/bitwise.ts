@@ -210,3 +210,10 @@ export function parity(a: Value, width?: Value): Value {
 export function ones(a: Value, width?: Value): Value {
   return reducedBits(a, width).reduce<Value>((sum, bit) => add(sum, levelValue(bit)), 0);
 }
+
+/** A value as the levels of a bus, which it must fit. */
+export function levelsFor(value: Value, width: number): readonly Level[] {
+  if (!Array.isArray(value)) return toBits(asWord(fitToWidth(value, width)), width);
+  if (value.length !== width) throw new Undefined(`a list of ${value.length} does not fit a bus of ${width}`);
+  return value.map(asLevel);
+}

@@ -45,7 +45,7 @@ function processProblem({ program }: Netlist, { kind, instructions, span }: Proc
     : refuse(`a condition that reads ${beyond}`, "it may read the levels of nets; keep any history in a gate");
 }
 
-function gateProblem(netlist: Netlist, net: number): Problem | undefined {
+function gateProblem(netlist: Netlist, net: number, read: ReadonlySet<number>): Problem | undefined {
   const { gates, start } = netlist;
   const kind = gates.kind[net];
   const type = cellOf(netlist, net)?.spec.type;
@@ -56,12 +56,7 @@ function gateProblem(netlist: Netlist, net: number): Problem | undefined {
     return new Problem("unsupported", `verify cannot explore \`${type}\`, since it knows no time`, span, hint);
   }
   const followsInputs = isCombinational(kind) && !hasDelay(netlist, net) && gates.output[net] < 0;
-  if (
-    !isClean(start[net]) &&
-    kind === GateKind.Input &&
-    !gates.pins.some((signal) => netlist.signals.net[signal] === net) &&
-    !netlist.spec?.nets.includes(net)
-  )
+  if (!isClean(start[net]) && kind === GateKind.Input && !read.has(net) && !netlist.spec?.nets.includes(net))
     return undefined;
   if (isClean(start[net]) || kind === GateKind.Open || kind === GateKind.Process || followsInputs) return undefined;
   const message = `\`${netName(netlist, net)}\` starts at ${LEVEL_NAMES[start[net]]}, and verify needs 0 or 1`;
@@ -73,9 +68,8 @@ function gateProblem(netlist: Netlist, net: number): Problem | undefined {
   );
 }
 
-function openInputs(netlist: Netlist, tied: ReadonlySet<number>): string[] {
-  const { gates, signals } = netlist;
-  const read = new Set(Array.from(gates.pins, (signal) => signals.net[signal]));
+function openInputs(netlist: Netlist, read: ReadonlySet<number>, tied: ReadonlySet<number>): string[] {
+  const { gates } = netlist;
   return [...read]
     .filter((net) => gates.kind[net] === GateKind.Input && !tied.has(net))
     .map((net) => `\`${netName(netlist, net)}\``);
@@ -85,10 +79,11 @@ function openInputs(netlist: Netlist, tied: ReadonlySet<number>): string[] {
 export function requireExplorable(netlist: Netlist, tied: ReadonlySet<number>): void {
   const { gates, program, settings, span, spec, stimulus } = netlist;
   const problems = new ProblemList(netlist.sources);
-  const inputs = spec ? [] : openInputs(netlist, tied);
+  const read = new Set(Array.from(gates.pins, (signal) => netlist.signals.net[signal]));
+  const inputs = spec ? [] : openInputs(netlist, read, tied);
   const found = [
     ...program.processes.map((process) => processProblem(netlist, process)),
-    ...Array.from(gates.kind, (_, net) => gateProblem(netlist, net)),
+    ...Array.from(gates.kind, (_, net) => gateProblem(netlist, net, read)),
     ...netlist.policies.map(
       (policy) =>
         policy.forbids &&

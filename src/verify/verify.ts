@@ -1,4 +1,4 @@
-import { AnetError, Problem, plainError } from "../diagnostics/diagnostic.js";
+import { Problem, plainError, resolved } from "../diagnostics/diagnostic.js";
 import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { type Location, locate } from "../diagnostics/source.js";
 import { listWords } from "../diagnostics/wording.js";
@@ -217,6 +217,6 @@ export function verify(netlist: Netlist, options: VerifyOptions = {}): CircuitVe
     requireExplorable(started.netlist, started.tied);
     return new Verifier(started.netlist, options).run();
   } catch (thrown) {
-    throw thrown instanceof Problem ? new AnetError([thrown.resolve(netlist.sources)]) : thrown;
+    throw resolved(thrown, netlist.sources);
   }
 }

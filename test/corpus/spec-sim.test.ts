@@ -1,19 +1,15 @@
 import { expect, test } from "vitest";
-import { elaborate, load, simulate } from "../../src/index.js";
-import { NS, PS } from "../support.js";
-import { corpusPath } from "./corpus.js";
+import { simulate } from "../../src/index.js";
+import { NS } from "../support.js";
+import { EXAMPLES, specifiedCircuit } from "./corpus.js";
 
 function runsOf(circuit: string, spec: string, seeds: number) {
-  const libraries = ["lib/workcraft.lib", "sync-models/libraries/extra.lib"].map((file) => corpusPath(`stg/${file}`));
-  const options = { libraries, gateDelay: 10 * PS, spec: corpusPath(`stg/${spec}`) };
-  const netlist = elaborate(load(corpusPath(`stg/${circuit}`), options));
+  const netlist = specifiedCircuit(circuit, spec);
   return Array.from({ length: seeds }, (_, at) => {
     const simulation = simulate(netlist, { seed: at + 1, delays: "unbounded" });
     return { simulation, result: simulation.run(100 * NS) };
   });
 }
-
-const EXAMPLES = "sync-models/examples";
 
 test.each([
   ["vme/vme-tm.v", "vme/vme.g", ["dsr", "dsw"]],

@@ -1,16 +1,12 @@
 import { expect, test } from "vitest";
 import { elaborate, load, type VerifyOptions, verify } from "../../src/index.js";
-import { PS } from "../support.js";
 import { replayedCheck } from "../verify/support.js";
-import { corpusPath } from "./corpus.js";
+import { corpusPath, EXAMPLES, specifiedCircuit } from "./corpus.js";
 
 function verified(circuit: string, spec: string, options: VerifyOptions = {}) {
-  const libraries = ["lib/workcraft.lib", "sync-models/libraries/extra.lib"].map((file) => corpusPath(`stg/${file}`));
-  const design = load(corpusPath(`stg/${circuit}`), { libraries, gateDelay: 10 * PS, spec: corpusPath(`stg/${spec}`) });
-  return verify(elaborate(design), options);
+  return verify(specifiedCircuit(circuit, spec), options);
 }
 
-const EXAMPLES = "sync-models/examples";
 const ARBITER = `${EXAMPLES}/flat-arbiter`;
 /** Its mutexes are pairs of plain gates, whose choices are hazards. */
 const MUTEX_GATES = { allow: ["M*_Q"] };

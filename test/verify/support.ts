@@ -1,14 +1,9 @@
-import { elaborate, load, type VerifyOptions, verify } from "../../src/index.js";
+import { type VerifyOptions, verify } from "../../src/index.js";
 import { asFile } from "../netlist/support.js";
 import { netlistOf, simulationOf } from "../support.js";
 
 export function verified(source: string, options: VerifyOptions = {}) {
   return verify(netlistOf(asFile(source)), options);
-}
-
-export function verifiedAgainst(module: string, spec: string, options: VerifyOptions = {}, name = "spec.g") {
-  const files = { "top.anet": module, [name]: spec };
-  return verify(elaborate(load("top.anet", { files, spec: name })), options);
 }
 
 type Verified = ReturnType<typeof verify>;

@@ -2,9 +2,10 @@ import { describe, expect, test } from "vitest";
 import { mullerRing, ringStates } from "../../bench/verify.js";
 import { verify } from "../../src/index.js";
 import { asFile } from "../netlist/support.js";
+import { specified } from "../spec-support.js";
 import { diagnosticsOf, NS, netlistOf } from "../support.js";
 import { readVcd } from "../trace/vcd-reader.js";
-import { replayedCheck, stories, verified, verifiedAgainst } from "./support.js";
+import { replayedCheck, stories, verified } from "./support.js";
 
 const RING = mullerRing(5, 2);
 
@@ -132,7 +133,7 @@ test("the waveforms have a step in each nanosecond", () => {
 describe("against a specification", () => {
   const JOIN =
     ".inputs a b\n.outputs y\n.graph\na+ y+\nb+ y+\ny+ a- b-\na- y-\nb- y-\ny- a+ b+\n.marking {<y-,a+> <y-,b+>}\n.end";
-  const join = (gate: string) => verifiedAgainst(`module Join (in a, b, out y) { y = ${gate}; }`, JOIN);
+  const join = (gate: string) => verify(specified(`module Join (in a, b, out y) { y = ${gate}; }`, JOIN));
 
   test("a C-element passes in eight states", () => {
     expect(join("C(a, b) after 1ps")).toMatchObject({ status: "pass", states: 8, arcs: 10 });
@@ -154,7 +155,7 @@ describe("against a specification", () => {
 describe("changes in one instant", () => {
   const TWINS = "module M (in a, out y, z) { y = a & 1; z = !(!a); }";
   const spec = (arcs: string) => `.inputs a\n.outputs y z\n.state graph\n${arcs}\n.marking {s0}`;
-  const against = (arcs: string) => verifiedAgainst(TWINS, spec(arcs), {}, "spec.sg");
+  const against = (arcs: string) => verify(specified(TWINS, spec(arcs)));
 
   test("conform if any order of them does", () => {
     expect(against("s0 a+ s1 y+ s2\ns1 z+ s3 y+ s4 a- s5 y- s6 z- s0").status).toBe("pass");

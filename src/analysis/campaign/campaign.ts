@@ -56,8 +56,9 @@ const SHORT_SLICE = 32;
 const MOST_CANDIDATES = 4;
 
 /** Twice the median delay, which most gates pass and most C-elements keep. */
-function defaultWidth(netlist: Netlist): number {
-  return 2 * medianDelay(netlist);
+function defaultWidth(netlist: Netlist): readonly [number, number] {
+  const width = 2 * medianDelay(netlist);
+  return [width, width];
 }
 
 /** Runs one test many times, each with other faults, and classes every run against the fault-free one. */
@@ -67,8 +68,6 @@ export class Campaign {
   /** The patterns among `targets` that match no net which these kinds of fault can strike. */
   readonly idlePatterns: readonly string[];
   readonly observed: readonly string[];
-  /** The nets that can bear on what is observed or checked. */
-  readonly inSight: ReadonlySet<number>;
   /** What was decided where the options were silent. */
   readonly chosen: KernelOptions & {
     readonly width: readonly [number, number];
@@ -84,6 +83,7 @@ export class Campaign {
   private readonly until: number;
   private readonly checkpointTimes: readonly number[];
   private readonly checkpointsByHash = new Map<number, Checkpoint[]>();
+  private readonly observedNets: readonly number[];
   private readonly stateNets: readonly number[];
 
   constructor(whole: Netlist, options: CampaignOptions) {
@@ -102,7 +102,7 @@ export class Campaign {
     this.idlePatterns = (options.targets ?? []).filter(
       (pattern) => !matchSignals(netlist, pattern).some((signal) => struck.has(netlist.signals.net[signal])),
     );
-    this.inSight = netsInSight(netlist, observed);
+    this.observedNets = observed;
     this.observed = observed.map((net) => netName(netlist, net));
     this.until = options.until ?? netlist.stimulus?.endTime ?? Number.POSITIVE_INFINITY;
     this.kernel = new Kernel(netlist, settings);
@@ -120,11 +120,7 @@ export class Campaign {
       (net) => holdsState(netlist, net) || netlist.gates.init[net] !== NO_INIT,
     );
 
-    const {
-      from = 0,
-      to = Math.max(this.golden.endTime, 1),
-      width = [defaultWidth(netlist), defaultWidth(netlist)],
-    } = options;
+    const { from = 0, to = Math.max(this.golden.endTime, 1), width = defaultWidth(netlist) } = options;
     const runs = options.runs ?? (step === undefined && !areDefects(faults) ? DEFAULT_RUNS : undefined);
     this.chosen = { ...settings, width, from, to };
     const boundsCaptures = options.width !== undefined;
@@ -139,6 +135,11 @@ export class Campaign {
       multiple,
       seed: settings.seed,
     });
+  }
+
+  /** The nets that can bear on what is observed or checked. */
+  netsInSight(): ReadonlySet<number> {
+    return netsInSight(this.kernel.netlist, this.observedNets);
   }
 
   /** Does run number `run` of the plan. */

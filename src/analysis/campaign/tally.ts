@@ -135,12 +135,14 @@ export class Tally {
     const { instances, targets } = this.manifest;
     const rows = instances.map(({ path }) => ({ instance: path, depth: 0, faults: 0, detected: 0, unseen: 0 }));
     for (let at = 1; at < rows.length; at++) rows[at].depth = rows[instances[at].parent].depth + 1;
-    for (const [site, state] of [...this.defects.values()].flatMap((states) => [...states.entries()])) {
-      const { instance, unseen } = targets[Math.floor(site / VARIANTS)];
-      for (let at = state ? instance : -1; at >= 0; at = instances[at].parent) {
-        rows[at].faults++;
-        if (state & DETECTED) rows[at].detected++;
-        else if (unseen) rows[at].unseen++;
+    for (const states of this.defects.values()) {
+      for (const [site, state] of states.entries()) {
+        const { instance, unseen } = targets[Math.floor(site / VARIANTS)];
+        for (let at = state ? instance : -1; at >= 0; at = instances[at].parent) {
+          rows[at].faults++;
+          if (state & DETECTED) rows[at].detected++;
+          else if (unseen) rows[at].unseen++;
+        }
       }
     }
     return rows.filter(({ faults }) => faults > 0);

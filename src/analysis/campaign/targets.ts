@@ -1,7 +1,7 @@
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { printString } from "../../dsl/printer.js";
 import { branchOf, withFaultSites } from "../../netlist/edits.js";
-import { matchSignals, suggestPath } from "../../netlist/glob.js";
+import { requireSignals } from "../../netlist/glob.js";
 import { declarationOf, scopePath, signalName } from "../../netlist/names.js";
 import { GateKind, hasDelay, holdsState, isFlipFlop, type Netlist, pinsOf } from "../../netlist/netlist.js";
 import { codesOf, forEachSignal, walkCode } from "../../netlist/program.js";
@@ -20,12 +20,7 @@ export interface Target {
 }
 
 function matching(netlist: Netlist, patterns: readonly string[]): number[] {
-  return patterns.flatMap((pattern) => {
-    const signals = matchSignals(netlist, pattern);
-    if (signals.length === 0)
-      throw plainError("unknown-name", `no net matches "${pattern}"`, suggestPath(netlist, pattern));
-    return signals;
-  });
+  return patterns.flatMap((pattern) => requireSignals(netlist, pattern));
 }
 
 /** Whether a gate of the circuit drives the net, and it has a name. */

@@ -85,6 +85,7 @@ export class PreparedCampaign {
       parent: scope === 0 ? -1 : parent,
     }));
     const scopeAt = new Map(instances.map(({ path }, scope) => [path, scope]));
+    const inSight = engine.netsInSight();
     // `anet sim` has another default for the delays, so the replay must name them.
     const job = { ...this.order.job, settings: { ...this.order.job.settings, delays } };
     return {
@@ -95,7 +96,7 @@ export class PreparedCampaign {
         name,
         spelling,
         instance: scopeAt.get(instance) as number,
-        ...(!engine.inSight.has(net) && { unseen: true }),
+        ...(!inSight.has(net) && { unseen: true }),
       })),
       replay: replayCommand({ job, run: { seed }, name, isTest }),
     };

@@ -1,6 +1,7 @@
 import { formatPlace } from "../../diagnostics/diagnostic.js";
 import { groupDigits, listWords, plural } from "../../diagnostics/wording.js";
-import type { CircuitVerification, Counterexample, Location, Verification } from "../../index.js";
+import type { CircuitVerification, Counterexample, Verification } from "../../index.js";
+import { explanationJson } from "../outcome.js";
 import { indent } from "../summary.js";
 import { paint, printable, quoteSource } from "../terminal.js";
 
@@ -62,17 +63,8 @@ export function reportLines(verified: Verified): string[] {
   ];
 }
 
-function sourceOf(location: Location | undefined): string | undefined {
-  return location && formatPlace(location);
-}
-
-function failureJson({ check, message, location, notes, trace }: Counterexample): object {
-  return {
-    ...{ check, message, source: sourceOf(location) },
-    notes:
-      notes.length > 0 ? notes.map((note) => ({ message: note.message, source: sourceOf(note.location) })) : undefined,
-    trace: trace.map(({ event }) => event),
-  };
+function failureJson(failure: Counterexample): object {
+  return { check: failure.check, ...explanationJson(failure), trace: failure.trace.map(({ event }) => event) };
 }
 
 export function reportJson({ failures, forks, witness: _witness, ...plain }: Verified): object {
@@ -83,7 +75,7 @@ export function reportJson({ failures, forks, witness: _witness, ...plain }: Ver
     isochronic: forks?.isochronic.map(({ net, readers, location, failure }) => ({
       net,
       readers,
-      source: sourceOf(location),
+      source: formatPlace(location),
       failure: failureJson(failure),
     })),
   };

@@ -95,17 +95,6 @@ export function storageCall(
   return build.call(kind, operands, span, { edge: isFalling ? build.literal("fall", span) : undefined, ...named });
 }
 
-/** The result of `action`, or undefined once the problem that it threw is reported. */
-export function attempt<Result>({ problems }: ReadContext, action: () => Result): Result | undefined {
-  try {
-    return action();
-  } catch (thrown) {
-    if (!(thrown instanceof Problem)) throw thrown;
-    problems.add(thrown);
-    return undefined;
-  }
-}
-
 export function cellSource<Cell>(
   context: ReadContext,
   cells: ReadonlyMap<string, Cell>,
@@ -119,7 +108,7 @@ export function cellSource<Cell>(
     names: () => cells.keys(),
     cell(name) {
       const cell = cells.get(name);
-      return cell && attempt(context, () => translate(name, cell));
+      return cell && context.problems.attempt(() => translate(name, cell));
     },
   };
 }

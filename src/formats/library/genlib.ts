@@ -3,7 +3,7 @@ import { suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import * as build from "../build.js";
 import type { LibraryReader, ReadContext } from "../reader.js";
-import { attempt, CellBody, cellSource, storageCall, warnOfRepeats } from "./cell-body.js";
+import { CellBody, cellSource, storageCall, warnOfRepeats } from "./cell-body.js";
 import { type Precedence, parseFormula, type Text } from "./formula.js";
 import { not, substitute, variable, variablesOf } from "./logic.js";
 
@@ -41,7 +41,7 @@ class Parser {
     const nextCell = /^[ \t]*(?:GATE|LATCH)\s/gm;
     while (this.skip() < text.length) {
       const start = this.at;
-      if (attempt(this.context, () => this.statement())) continue;
+      if (this.context.problems.attempt(() => this.statement())) continue;
       nextCell.lastIndex = start + 1;
       this.at = nextCell.exec(text)?.index ?? text.length;
     }

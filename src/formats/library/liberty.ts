@@ -1,6 +1,6 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import type { LibraryReader } from "../reader.js";
-import { attempt, cellSource, warnOfRepeats } from "./cell-body.js";
+import { cellSource, warnOfRepeats } from "./cell-body.js";
 import { LibertyCell } from "./liberty-cell.js";
 import { type Group, parseLiberty } from "./liberty-syntax.js";
 
@@ -9,7 +9,7 @@ function typesIn({ groups }: Group): [string, Group][] {
 }
 
 export const readLiberty: LibraryReader = (context) => {
-  const root = attempt(context, () => parseLiberty(context));
+  const root = context.problems.attempt(() => parseLiberty(context));
   const cells = new Map<string, { cell: Group; library: Group }>();
   const repeats: Group[] = [];
   for (const library of root ? [root, ...root.groups] : []) {

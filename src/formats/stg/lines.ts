@@ -1,4 +1,4 @@
-import { Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
+import { Problem } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 
 export interface Word extends Span {
@@ -84,14 +84,4 @@ export function splitLines({ text, base }: SourceFile): { lines: Line[]; annotat
     if (token === "{" || token === "}") inBraces = token === "{";
   }
   return { lines: lines.map((words) => new Line(words)), annotations };
-}
-
-/** Reports a problem that `action` throws, so that reading can go on with the next line. */
-export function recovering(problems: ProblemList, action: () => void): void {
-  try {
-    action();
-  } catch (thrown) {
-    if (!(thrown instanceof Problem)) throw thrown;
-    problems.add(thrown);
-  }
 }

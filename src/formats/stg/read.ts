@@ -3,7 +3,6 @@ import type { SourceFile } from "../../diagnostics/source.js";
 import type { Stg } from "../../stg/stg.js";
 import { extensionOf, SPEC_EXTENSIONS } from "../formats.js";
 import { Declarations } from "./declarations.js";
-import { recovering } from "./lines.js";
 import { NetReader } from "./net.js";
 import { Sections } from "./sections.js";
 import { StateGraphReader } from "./state-graph.js";
@@ -31,16 +30,16 @@ export function readSpec(source: SourceFile, problems: ProblemList): Stg {
   if (isSound() && !marking) problems.add(new Problem("syntax", "this graph has no `.marking` to start from", span));
 
   const declarations = new Declarations([...sections.declared.values()]);
-  for (const line of sections.initialStates) recovering(problems, () => declarations.readInitialState(line));
-  for (const comment of sections.initialVectors) recovering(problems, () => declarations.readInitialVector(comment));
+  for (const line of sections.initialStates) problems.attempt(() => declarations.readInitialState(line));
+  for (const comment of sections.initialVectors) problems.attempt(() => declarations.readInitialVector(comment));
 
   const reader = graph?.text === ".state" ? new StateGraphReader(declarations) : new NetReader(declarations, sections);
   const errorsBeforeArcs = problems.errorCount;
-  for (const line of sections.arcs) recovering(problems, () => reader.readArcs(line));
+  for (const line of sections.arcs) problems.attempt(() => reader.readArcs(line));
   // The places of a line that could not be read would be reported as missing.
   if (graph && problems.errorCount === errorsBeforeArcs) {
-    if (marking) recovering(problems, () => reader.readMarking(marking.line));
-    for (const line of sections.capacities) recovering(problems, () => reader.readCapacities(line));
+    if (marking) problems.attempt(() => reader.readMarking(marking.line));
+    for (const line of sections.capacities) problems.attempt(() => reader.readCapacities(line));
   }
   sections.reportIgnored();
   return { source, signals: declarations.signals, transitions: reader.transitions, graph: reader.graph, span };

@@ -2,7 +2,7 @@ import { Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { didYouMean, groupDigits } from "../../diagnostics/wording.js";
 import type { Role } from "./declarations.js";
-import { type Line, recovering, splitLines, type Word } from "./lines.js";
+import { type Line, splitLines, type Word } from "./lines.js";
 
 const ROLES = new Map<string, Role>([
   [".inputs", "input"],
@@ -36,7 +36,7 @@ export class Sections {
     const { lines, annotations } = splitLines(source);
     for (const line of lines) {
       if (this.end) this.ignore("text after `.end`", line.next ?? this.end, "a file holds one specification");
-      else recovering(problems, () => this.sort(line));
+      else problems.attempt(() => this.sort(line));
     }
     for (const comment of annotations) {
       const keyword = /^#@\s*(\.\w+)/.exec(comment.text)?.[1];

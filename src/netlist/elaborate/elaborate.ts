@@ -13,7 +13,7 @@ import { withStimulus } from "../stimulus.js";
 import { BodyBuilder, FAILED_AS_EXPECTED } from "./body.js";
 import { Builder } from "./builder.js";
 import { Drivers } from "./drivers.js";
-import type { Design, Unit } from "./file-scope.js";
+import { type Design, withImports } from "./file-scope.js";
 import { Mentions } from "./mentions.js";
 import { overrideConstants, overrideOf, type Parameters, parseFlag } from "./overrides.js";
 import type { Environment, Scope } from "./scope.js";
@@ -96,12 +96,6 @@ function openRoot(bench: Workbench, { name, node, environment }: Root, parameter
   return bench.resolver.openRoot(node, name, environment, given);
 }
 
-function allTrees(unit: Unit, seen = new Set<Unit>()): object[] {
-  if (seen.has(unit)) return [];
-  seen.add(unit);
-  return [unit.tree.declarations, ...unit.imports.flatMap((imported) => allTrees(imported, seen))];
-}
-
 /** Builds the flat netlist of one test or module. */
 export function elaborate(design: Design, options: ElaborateOptions = {}): Netlist {
   requireKnownOptions(options, ELABORATE_OPTIONS);
@@ -123,7 +117,8 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     return { kind: "inject", fault, start: fault.start, end: fault.end };
   });
 
-  const body = new BodyBuilder(evaluator, expectedFailures, new Mentions(allTrees(design.root), injected));
+  const trees = withImports(design.root).map(({ tree }) => tree.declarations);
+  const body = new BodyBuilder(evaluator, expectedFailures, new Mentions(trees, injected));
   let { builder, program } = context;
   try {
     bench.step(node, () => {

@@ -20,6 +20,13 @@ export interface Design {
   readonly spec?: Spec;
 }
 
+/** A file and all that it imports, directly or not, the nearest first. */
+export function withImports(unit: Unit): Unit[] {
+  const reached = new Set([unit]);
+  for (const each of reached) for (const imported of each.imports) reached.add(imported);
+  return [...reached];
+}
+
 /** Constants, functions, and modules with bundles are three separate sets of names. */
 interface Namespaces {
   const: ast.Definition;
