@@ -15,11 +15,20 @@ export default defineConfig({
           restoreMocks: true,
           unstubEnvs: true,
           include: ["test/**/*.test.ts"],
-          exclude: ["test/designs/**", "test/peers/**", "test/corpus/**"],
+          exclude: ["test/designs/**", "test/peers/**", "test/corpus/**", "test/release/**"],
           testTimeout,
         },
       },
       { test: { name: "designs", include: ["test/designs/**/*.test.ts"], testTimeout } },
+      {
+        test: {
+          name: "release",
+          include: ["test/release/**/*.test.ts"],
+          // Node loads the built package itself, as it does for users.
+          server: { deps: { external: [/\/dist\//] } },
+          testTimeout,
+        },
+      },
       { test: { name: "peers", include: ["test/peers/**/*.test.ts"], testTimeout, hookTimeout: testTimeout } },
       { test: { name: "corpus", include: ["test/corpus/**/*.test.ts"], testTimeout } },
     ],

@@ -1,0 +1,7 @@
+.inputs a
+.outputs y
+.graph
+a+ y+
+y+ a+
+.marking {<y+,a+>}
+.end
