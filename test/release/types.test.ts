@@ -87,10 +87,11 @@ pin("types", {
   },
   "a consumer compiles": () => {
     const program = compileConsumer();
-    const errors = ts.getPreEmitDiagnostics(program, program.getSourceFile(resolve("consumer.ts")));
-    return errors.map(({ file, start, messageText }) => {
+    const diagnostics = ts.getPreEmitDiagnostics(program, program.getSourceFile(resolve("consumer.ts")));
+    const errors = diagnostics.map(({ file, start, messageText }) => {
       const line = file && file.getLineAndCharacterOfPosition(start).line + 1;
       return `consumer.ts:${line}: ${ts.flattenDiagnosticMessageText(messageText, " ")}`;
     });
+    return { errors };
   },
 });
