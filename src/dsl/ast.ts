@@ -205,8 +205,10 @@ export interface Wire extends Span, Clauses {
   readonly value?: Expression;
   /** How a foreign netlist numbers the bits, as in `[8:1]` or `[0:7]`. The right end is bit 0 here. */
   readonly range?: readonly [left: number, right: number];
-  /** A library cell's supply pin, which has no effect and may be left unconnected. */
-  readonly isSupply?: boolean;
+  /** An input that has no effect, and may be left unconnected. */
+  readonly isOptional?: boolean;
+  /** What a reader knows of a wire that is no signal of the design. `WireRole` in the netlist explains each. */
+  readonly role?: "Supply" | "Helper" | "Core";
 }
 
 export interface Gate extends Span, Clauses {
@@ -289,6 +291,8 @@ export interface Module extends Span {
   readonly ports: readonly Wire[];
   /** Translated from another format, where outputs may be left unconnected. */
   readonly isForeign?: boolean;
+  /** A library cell. Its body is a model of what the cell does, and not of what is in it. */
+  readonly isCell?: boolean;
   /** A foreign module with default parameters that its own file never uses. It counts only where it is named. */
   readonly isSpare?: boolean;
   readonly body: readonly Item[];

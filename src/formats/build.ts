@@ -105,10 +105,11 @@ export interface WireParts extends ast.Clauses {
   readonly width?: number;
   readonly value?: ast.Expression;
   readonly range?: ast.Wire["range"];
+  readonly role?: ast.Wire["role"];
 }
 
 export function wire(text: string, span: Span, parts: WireParts = {}): ast.Wire {
-  const { direction, width, value, range, delay, init } = parts;
+  const { direction, width, value, range, role, delay, init } = parts;
   const sizes = width === undefined ? NONE : [literal(width, span)];
   return {
     kind: "wire",
@@ -118,6 +119,7 @@ export function wire(text: string, span: Span, parts: WireParts = {}): ast.Wire 
     bundle: undefined,
     value,
     range,
+    role,
     delay,
     init,
     start: span.start,
@@ -185,4 +187,9 @@ export function module(text: string, ports: readonly ast.Wire[], body: readonly 
     start: span.start,
     end: span.end,
   };
+}
+
+/** The module of a library cell. */
+export function cell(text: string, ports: readonly ast.Wire[], body: readonly ast.Item[], span: Span): ast.Module {
+  return { ...module(text, ports, body, span), isCell: true };
 }

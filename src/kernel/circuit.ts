@@ -1,5 +1,13 @@
 import { orderGates } from "../netlist/graph.js";
-import { BUFFER_TABLE, GateKind, holdsStateOnNet, isCombinational, type Netlist } from "../netlist/netlist.js";
+import { netsWithRole } from "../netlist/names.js";
+import {
+  BUFFER_TABLE,
+  GateKind,
+  holdsStateOnNet,
+  isCombinational,
+  type Netlist,
+  WireRole,
+} from "../netlist/netlist.js";
 import {
   FEEDS_LOGIC,
   FIRST_EDGE,
@@ -155,6 +163,7 @@ function compile(netlist: Netlist): Circuit {
     }
     if (output[row] >= 0 && kind[row] !== GateKind.Branch) records[gate + FLAGS] = NAMED;
   }
+  for (const row of netsWithRole(netlist, WireRole.Core)) records[(row << RECORD_SHIFT) + FLAGS] = 0;
   return { records, ...tables, ...connect(netlist, records), ...rankLogic(netlist) };
 }
 

@@ -2,6 +2,7 @@ import type { CaptureFault } from "../cells/cell.js";
 import type { Channel } from "../cells/channel.js";
 import { and, isClean, type Level, not, or } from "../cells/level.js";
 import { INTERFERING } from "../cells/primitive.js";
+import { gateStruck } from "../netlist/chip.js";
 import { GateKind, holdsStateOnNet } from "../netlist/netlist.js";
 import { actsInCell, type FaultKind, overridesNet } from "../netlist/program.js";
 import type { Coupling } from "./crosstalk.js";
@@ -80,7 +81,7 @@ export class Faults {
     if (fault.until <= fault.from) return -1;
     for (const tracer of kernel.tracers) tracer.noteFault?.(fault);
     const id = state.nextId++;
-    const gate = actsInCell(fault.kind) ? this.driverOf(fault.gate) : fault.gate;
+    const gate = this.siteOf(fault);
     const reaches = fault.kind === "seu" ? kernel.cells.outputsWith(gate) : [gate];
     const coupling = fault.coupling && {
       ...fault.coupling,
@@ -105,6 +106,15 @@ export class Faults {
   callOff(id: number): void {
     const fault = this.state.armed.get(id);
     if (fault && fault.from > this.kernel.queue.now) fault.holds = false;
+  }
+
+  /** The gate in which a fault acts. */
+  siteOf({ kind, gate, written }: Pick<NetFault, "kind" | "gate" | "written">): number {
+    if (!actsInCell(kind)) return gate;
+    const driver = this.driverOf(gate);
+    return written === undefined
+      ? gateStruck(this.kernel.netlist, kind, driver >> RECORD_SHIFT) << RECORD_SHIFT
+      : driver;
   }
 
   private driverOf(gate: number): number {

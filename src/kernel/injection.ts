@@ -42,7 +42,14 @@ export function armFault(kernel: Kernel, written: Fault, { gates, others, at, un
     width: asDuration(width as Value),
     window: window ?? asDuration(width as Value),
   };
+  /** By stored bit: the net through which it is upset. A second net that shows it must not flip it back. */
+  const upsetThrough = new Map<number, number>();
   for (const [bit, gate] of gates.entries()) {
+    if (kind === "seu") {
+      const stored = faults.siteOf({ kind, gate });
+      if ((upsetThrough.get(stored) ?? gate) !== gate) continue;
+      upsetThrough.set(stored, gate);
+    }
     if (coupling?.aggressors.every((each) => each === gate)) throw new Undefined("the victim has no aggressor");
     const other = coupling ? undefined : others?.[others.length === 1 ? 0 : bit];
     const fault = {

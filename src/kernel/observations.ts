@@ -1,6 +1,7 @@
 import { LEVEL_NAMES, type Level } from "../cells/level.js";
 import { type Location, locate } from "../diagnostics/source.js";
 import { formatTime, listWords } from "../diagnostics/wording.js";
+import { gateName } from "../netlist/chip.js";
 import { expressionInputs } from "../netlist/graph.js";
 import { netName, scopePrefix, signalName } from "../netlist/names.js";
 import { cellOf, gateSpan, type Policy } from "../netlist/netlist.js";
@@ -105,7 +106,7 @@ export class Observations {
       this.state.listed.push({
         kind: name,
         time: queue.now,
-        net: netName(netlist, row),
+        net: gateName(netlist, row),
         cause: cause(),
         location: locate(netlist.sources, span),
       });
@@ -113,7 +114,7 @@ export class Observations {
     const { forbiddenBy } = this.ruling(kind, row);
     if (!forbiddenBy) return;
     verdict.fail(name, queue.now, () => ({
-      message: `${netName(netlist, row)}: ${cause()}`,
+      message: `${gateName(netlist, row)}: ${cause()}`,
       span,
       notes: [{ message: "forbidden here", span: forbiddenBy.span }],
     }));

@@ -59,6 +59,7 @@ export interface Gates {
   /** The signal that names the net, or -1. */
   readonly output: Int32Array;
   readonly scope: Int32Array;
+  /** The gate's statement; for a gate of a library cell, the name of the cell's instance. */
   readonly sourceStart: Int32Array;
   readonly sourceEnd: Int32Array;
 }
@@ -80,6 +81,26 @@ export interface Arc {
   readonly channel: Channel;
 }
 
+export const WireRole = {
+  Signal: 0,
+  /** Power or ground. */
+  Supply: 1,
+  /** A net that a reader has made up, and that the user's file does not have. */
+  Helper: 2,
+  /** Inside a library cell, ahead of the outputs that share a stored bit. Its changes count at those outputs alone. */
+  Core: 3,
+} as const;
+
+export const ScopeKind = {
+  Anet: 0,
+  /** A module that was translated from another format. */
+  Foreign: 1,
+  /** An instance of a library cell, in the design. */
+  Cell: 2,
+  /** An instance in a cell's model. */
+  InsideCell: 3,
+} as const;
+
 /** Wires, ports and bundle members, in the order of their signals. */
 export interface Declarations {
   readonly name: readonly string[];
@@ -87,6 +108,8 @@ export interface Declarations {
   readonly shape: Int32Array;
   readonly scope: Int32Array;
   readonly firstSignal: Int32Array;
+  /** A `WireRole`. */
+  readonly role: Int32Array;
   readonly sourceStart: Int32Array;
 }
 
@@ -95,6 +118,8 @@ export interface Scopes {
   readonly name: readonly string[];
   readonly module: readonly string[];
   readonly parent: Int32Array;
+  /** A `ScopeKind`. */
+  readonly kind: Int32Array;
   /** The hash of the scope's path, from which random streams derive. */
   readonly key: Int32Array;
   /** Where the instance's name stands. */

@@ -49,9 +49,14 @@ export function isCaptureFault(kind: FaultKind): kind is "setup" | "hold" {
   return kind === "setup" || kind === "hold";
 }
 
+/** Whether the fault acts on the stored bit that its net shows. */
+export function actsOnStoredBit(kind: FaultKind): boolean {
+  return kind === "seu" || isCaptureFault(kind);
+}
+
 /** Whether the fault acts inside the gate or cell that drives its net, and so never on one branch of a fork. */
 export function actsInCell(kind: FaultKind): boolean {
-  return kind === "seu" || kind === "crosstalk" || isCaptureFault(kind);
+  return kind === "crosstalk" || actsOnStoredBit(kind);
 }
 
 /** Whether the net shows what the fault says, in place of its driver's level. */

@@ -1,29 +1,21 @@
 import { AnetError, Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { formatTime } from "../../diagnostics/wording.js";
-import type { Fingerprint, Fingerprinter } from "../../kernel/fingerprint.js";
+import type { Fingerprinter } from "../../kernel/fingerprint.js";
 import type { Kernel } from "../../kernel/kernel.js";
 import { resultOf } from "../../kernel/result.js";
 import { runOf } from "../../netlist/program.js";
-import type { History, Observer } from "./observer.js";
-
-/** A moment of the fault-free run that faulty runs fork from, and may rejoin. */
-export interface Checkpoint {
-  /** Of the last instant that has been run; -1 before the first. */
-  readonly time: number;
-  readonly saved: readonly object[];
-  readonly fingerprint: Fingerprint;
-  readonly levelHash: number;
-  /** How many changes each observed net has made. */
-  readonly changes: Int32Array;
-}
+import type { Effort } from "./budget.js";
+import type { ChangeLog } from "./change-log.js";
+import { type Checkpoint, Checkpoints, MOST_CHECKPOINTS } from "./checkpoints.js";
+import type { Observer } from "./observer.js";
 
 /** The fault-free run. */
 export interface Golden {
   readonly endTime: number;
-  readonly transitions: number;
+  readonly effort: Effort;
   /** Of each observed net. It goes on past the end, since a faulty run may be ahead. */
-  readonly histories: readonly History[];
+  readonly histories: readonly ChangeLog[];
   readonly changesAtEnd: Int32Array;
   /** By net. */
   readonly levelsAtEnd: Uint8Array;
@@ -32,27 +24,22 @@ export interface Golden {
   readonly checkpoints: readonly Checkpoint[];
 }
 
-const MOST_CHECKPOINTS = 500;
-const CHECKPOINT_BYTES = 200e6;
-/** Roughly, for a snapshot and a fingerprint together. */
-const BYTES_PER_GATE = 150;
 const SLICE = 1024;
+const LEAST_SPACING = 8;
 
-/** Lets a run go on after its test has ended, for as long and as much work again, or until `isDone`. */
-export function runOn(kernel: Kernel, time: number, transitions: number, isDone: () => boolean): void {
-  const until = Math.min(kernel.queue.now + time, LIMITS.time);
-  const most = kernel.nets.state.transitions + transitions + SLICE;
+/** Lets a run go on after its test has ended, for as long and as much work as `effort` again, or until `isDone`. */
+export function runOn(kernel: Kernel, effort: Effort, isDone: () => boolean): void {
+  const until = Math.min(kernel.queue.now + effort.time, LIMITS.time);
+  const most = kernel.nets.state.transitions + effort.transitions + SLICE;
+  const mostInstants = Math.max(most, effort.instants + SLICE);
   kernel.verdict.state.hasEnded = kernel.processes.state.runHasEnded = false;
-  for (let slices = 0; !isDone() && kernel.nets.state.transitions < most && slices * SLICE < most; slices++) {
+  for (
+    let instants = 0;
+    !isDone() && kernel.nets.state.transitions < most && instants < mostInstants;
+    instants += SLICE
+  ) {
     if (kernel.run(until, SLICE)) return;
   }
-}
-
-/** Runs to the test's end, or through `until`, and returns when that was. */
-function runToEnd(kernel: Kernel, until: number, instants: number, between: () => void): number {
-  while (!kernel.run(until, instants)) between();
-  if (!kernel.hasEnded && Number.isFinite(until)) kernel.queue.moveTo(until);
-  return kernel.queue.now;
 }
 
 function requirePass(kernel: Kernel): void {
@@ -82,30 +69,37 @@ export function runGolden(
         : new Problem("usage", "nothing says how long to run", netlist.span, "give --until");
     throw new AnetError([problem.resolve(netlist.sources)]);
   }
-  const checkpoint = (time: number): Checkpoint => {
-    const { levelHash, changes } = observer;
-    return { time, saved: kernel.save(), fingerprint: fingerprinter.take(), levelHash, changes: changes.slice() };
-  };
+  const checkpoint = (): Checkpoint => ({
+    ...observer.progress,
+    ...{ saved: kernel.save(), fingerprint: fingerprinter.take() },
+    ...{ levelHash: observer.levelHash, transitions: nets.state.transitions },
+  });
   kernel.start();
   const histories = observer.startRecording();
-  const checkpoints = [checkpoint(-1)];
-  let instants = 0;
-  const endTime = runToEnd(kernel, until, 1, () => instants++);
+  const first = checkpoint();
+  while (!kernel.run(until, SLICE));
+  if (!kernel.hasEnded && Number.isFinite(until)) kernel.queue.moveTo(until);
   requirePass(kernel);
-  const { transitions } = nets.state;
+  const effort = { time: kernel.queue.now, instants: observer.instants, transitions: nets.state.transitions };
   const changesAtEnd = observer.changes.slice();
   const levelsAtEnd = observer.levels.slice();
   observer.hasChanged.fill(0);
-  runOn(kernel, endTime, transitions, () => false);
+  runOn(kernel, effort, () => false);
   const isRestless = observer.hasChanged.slice();
 
+  const checkpoints = new Checkpoints(first, Math.max(LEAST_SPACING, Math.ceil(effort.instants / MOST_CHECKPOINTS)));
   if (forks) {
-    const room = Math.min(MOST_CHECKPOINTS, CHECKPOINT_BYTES / (BYTES_PER_GATE * netlist.gates.count));
-    kernel.load(checkpoints[0].saved);
-    observer.startComparing(histories, checkpoints[0].changes);
-    runToEnd(kernel, until, Math.max(8, Math.ceil(instants / room)), () =>
-      checkpoints.push(checkpoint(kernel.queue.now)),
-    );
+    kernel.load(first.saved);
+    observer.startComparing(histories, first);
+    while (!kernel.run(until, checkpoints.spacing)) checkpoints.add(checkpoint());
   }
-  return { endTime, transitions, histories, changesAtEnd, levelsAtEnd, isRestless, checkpoints };
+  return {
+    endTime: effort.time,
+    effort,
+    histories,
+    changesAtEnd,
+    levelsAtEnd,
+    isRestless,
+    checkpoints: checkpoints.all,
+  };
 }

@@ -1,13 +1,24 @@
 import { type Level, META } from "../../cells/level.js";
+import { AnetError, Problem } from "../../diagnostics/diagnostic.js";
+import { formatTime, groupDigits } from "../../diagnostics/wording.js";
 import type { Kernel, Tracer } from "../../kernel/kernel.js";
 import { LEVEL_MASK, RECORD_SHIFT } from "../../kernel/layout.js";
+import { netName } from "../../netlist/names.js";
+import { runOf } from "../../netlist/program.js";
 import { scramble } from "../../values/random.js";
+import { ChangeLog } from "./change-log.js";
 
-/** The changes of one net in the fault-free run. */
-export interface History {
-  readonly times: number[];
-  readonly levels: Level[];
+/** Where a run stands. */
+export interface Progress {
+  /** Of the last instant that has been run; -1 before the first. */
+  readonly time: number;
+  readonly instants: number;
+  /** How many changes each observed net has made. */
+  readonly changes: Int32Array;
 }
+
+/** Of all observed nets in the fault-free run. `docs/campaigns.md` states it. */
+const MOST_CHANGES = 100_000_000;
 
 /** Follows a run's observed nets: it records those of the fault-free run, and compares those of the others with them. */
 export class Observer implements Tracer {
@@ -17,6 +28,7 @@ export class Observer implements Tracer {
   /** By observed net: how many changes it has made, and when it made the last. */
   readonly changes: Int32Array;
   readonly changedAt: Float64Array;
+  instants = 0;
   /** A hash of all levels, by which a run notices that it may have rejoined the fault-free one. */
   levelHash = 0;
   /** The hashes at which to pause the kernel. */
@@ -26,12 +38,15 @@ export class Observer implements Tracer {
   sawMetastable = false;
   /** By net: its number among the observed ones, or -1. */
   private readonly placeOf: Int32Array;
-  private histories: readonly History[] = [];
+  private time = -1;
+  private histories: readonly ChangeLog[] = [];
   private isRecording = false;
+  private recorded = 0;
 
   constructor(
     private readonly kernel: Kernel,
     readonly observed: readonly number[],
+    private readonly mostChanges = MOST_CHANGES,
   ) {
     const { count } = kernel.netlist.gates;
     this.levels = new Uint8Array(count);
@@ -43,23 +58,26 @@ export class Observer implements Tracer {
     kernel.tracers.push(this);
   }
 
-  startRecording(): readonly History[] {
-    this.startComparing(
-      this.observed.map(() => ({ times: [], levels: [] })),
-      this.changes.fill(0),
-    );
-    this.isRecording = true;
-    return this.histories;
+  get progress(): Progress {
+    return { time: this.time, instants: this.instants, changes: this.changes.slice() };
   }
 
-  /** Takes up a run from where the kernel stands, with this many changes of each observed net behind it. */
-  startComparing(histories: readonly History[], changes: Int32Array): void {
+  startRecording(): readonly ChangeLog[] {
+    const histories = this.observed.map(() => new ChangeLog());
+    this.startComparing(histories, this.progress);
+    this.isRecording = true;
+    return histories;
+  }
+
+  /** Takes up a run from where the kernel stands. */
+  startComparing(histories: readonly ChangeLog[], { time, instants, changes }: Progress): void {
     const { levels } = this;
-    this.histories = histories;
+    [this.histories, this.time, this.instants] = [histories, time, instants];
     this.isRecording = this.sawOtherTime = this.sawOtherLevel = this.sawMetastable = false;
     this.pauseAt = undefined;
     this.changes.set(changes);
-    for (const [place, { times }] of histories.entries()) this.changedAt[place] = times[changes[place] - 1] ?? -1;
+    for (const [place, history] of histories.entries())
+      this.changedAt[place] = changes[place] > 0 ? history.timeOf(changes[place] - 1) : -1;
     let hash = 0;
     for (let net = 0; net < levels.length; net++) {
       levels[net] = this.kernel.nets.level(net << RECORD_SHIFT);
@@ -70,6 +88,8 @@ export class Observer implements Tracer {
 
   record(time: number, entries: Int32Array, count: number): void {
     const { levels, placeOf, hasChanged } = this;
+    if (time !== this.time) this.instants++;
+    this.time = time;
     let flipped = 0;
     for (let at = 0; at < count; at++) {
       const entry = entries[at];
@@ -85,17 +105,29 @@ export class Observer implements Tracer {
   }
 
   observe(place: number, time: number, level: Level): void {
-    const { times, levels } = this.histories[place];
+    const history = this.histories[place];
     const change = this.changes[place]++;
     this.changedAt[place] = time;
     if (this.isRecording) {
-      times.push(time);
-      levels.push(level);
-    } else if (change >= levels.length || level !== levels[change]) {
+      if (++this.recorded > this.mostChanges) throw this.tooManyChanges();
+      history.add(time, level);
+    } else if (change >= history.length || level !== history.levelOf(change)) {
       this.sawOtherLevel = true;
       this.sawMetastable ||= level === META;
-    } else if (time !== times[change]) {
+    } else if (time !== history.timeOf(change)) {
       this.sawOtherTime = true;
     }
+  }
+
+  private tooManyChanges(): AnetError {
+    const { netlist } = this.kernel;
+    const busiest = this.changes.reduce((best, count, place) => (count > this.changes[best] ? place : best), 0);
+    const problem = new Problem(
+      "limit",
+      `the observed nets change more than ${groupDigits(this.mostChanges)} times by ${formatTime(this.time)}`,
+      runOf(netlist.program)?.span ?? netlist.span,
+      `shorten the test, or observe fewer nets; the busiest is \`${netName(netlist, this.observed[busiest])}\``,
+    );
+    return new AnetError([problem.resolve(netlist.sources)]);
   }
 }

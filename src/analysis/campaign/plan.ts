@@ -14,7 +14,7 @@ export function areDefects(faults: readonly CampaignFault[]): boolean {
 }
 
 export function canStrike(kind: CampaignFault, target: Target): boolean {
-  return kind === "seu" ? target.holdsState : !isCaptureFault(kind) || target.captures;
+  return kind === "seu" ? target.holdsState : isCaptureFault(kind) ? target.captures : target.isWire;
 }
 
 /** One fault of one run. Times are femtoseconds. */

@@ -1,4 +1,5 @@
-import type { RunOutcome } from "./campaign.js";
+import type { TargetRule } from "./campaign.js";
+import type { RunOutcome } from "./outcome.js";
 import { injectionOf, type Strike } from "./plan.js";
 import type { Target } from "./targets.js";
 
@@ -20,6 +21,8 @@ export interface Manifest {
   readonly observed: readonly string[];
   /** The top is first, and a parent comes before its children. */
   readonly instances: readonly { readonly path: string; readonly parent: number }[];
+  /** How the targets were chosen. The first journals do not say, and took every net. */
+  readonly targetRule?: TargetRule;
   readonly targets: readonly {
     readonly name: string;
     readonly spelling: string;

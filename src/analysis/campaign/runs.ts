@@ -1,7 +1,8 @@
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { type OptionNames, requireKnownOptions } from "../../diagnostics/options.js";
 import type { Netlist } from "../../netlist/netlist.js";
-import { Campaign, type CampaignOptions, type RunOutcome } from "./campaign.js";
+import { Campaign, type CampaignOptions } from "./campaign.js";
+import type { RunOutcome } from "./outcome.js";
 import { injectionOf } from "./plan.js";
 
 /** The runs of a campaign, numbered from 0. They may be done in any order. */
@@ -16,6 +17,7 @@ const CAMPAIGN_OPTIONS: OptionNames<CampaignOptions> = {
   faults: true,
   width: true,
   targets: true,
+  exclude: true,
   branches: true,
   observe: true,
   from: true,

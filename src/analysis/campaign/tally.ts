@@ -2,7 +2,8 @@ import { CROSSTALK_NAMES } from "../../cells/crosstalk.js";
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { groupDigits } from "../../diagnostics/wording.js";
-import { OUTCOME_CLASSES, type OutcomeClass, PATIENCE, type RunOutcome } from "./campaign.js";
+import { PATIENCE } from "./budget.js";
+import { OUTCOME_CLASSES, type OutcomeClass, type RunOutcome } from "./outcome.js";
 import type { CampaignFault } from "./plan.js";
 import { injectionsOf, type Manifest, type RunRange, type RunRecord } from "./record.js";
 
@@ -18,6 +19,8 @@ export interface CampaignResult extends Share {
   readonly manifest: Manifest;
   /** The runs that were to be done, and are not. */
   readonly missing: readonly RunRange[];
+  /** How many of the deadlocks are runs that were given up. */
+  readonly givenUp: number;
   /** The most frequent first. */
   readonly checks: readonly { readonly check: string; readonly runs: number }[];
   /** Those that were struck, in the order of the netlist. A run counts once for each that it struck. */
@@ -62,6 +65,7 @@ export class Tally {
   readonly total = emptyShare();
   /** By run: 0 if it is not done, or else one more than its place in `outcomes`. */
   private readonly codes: Uint16Array;
+  private givenUp = 0;
   private readonly outcomes: RunOutcome[] = [];
   private readonly codeOf = new Map<string, number>();
   private readonly checks = new Map<string, number>();
@@ -92,6 +96,7 @@ export class Tally {
     const { class: outcome, check, faults } = record;
     this.total.runs++;
     this.total.outcomes[outcome]++;
+    if (record.endless || record.unfinished) this.givenUp++;
     if (check !== undefined) this.checks.set(check, (this.checks.get(check) ?? 0) + 1);
     if (run < (this.examples.get(outcome)?.run ?? Number.POSITIVE_INFINITY))
       this.examples.set(outcome, { run, record });
@@ -155,6 +160,7 @@ export class Tally {
       manifest,
       ...this.total,
       missing: this.missing(),
+      givenUp: this.givenUp,
       checks: [...this.checks]
         .map(([check, runs]) => ({ check, runs }))
         .sort((a, b) => b.runs - a.runs || (a.check < b.check ? -1 : 1)),

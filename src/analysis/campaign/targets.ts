@@ -1,12 +1,13 @@
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { printString } from "../../dsl/printer.js";
-import { branchOf, withFaultSites } from "../../netlist/edits.js";
-import { requireSignals } from "../../netlist/glob.js";
-import { declarationOf, scopePath, signalName } from "../../netlist/names.js";
-import { GateKind, hasDelay, holdsState, isFlipFlop, type Netlist, pinsOf } from "../../netlist/netlist.js";
-import { codesOf, forEachSignal, walkCode } from "../../netlist/program.js";
+import { type Chip, chipOf } from "../../netlist/chip.js";
+import { withFaultSites } from "../../netlist/edits.js";
+import { findSignals, matchesGlob, requireSignals } from "../../netlist/glob.js";
+import { declarationOf, designSignalOf, scopePath, scopePrefix, signalName } from "../../netlist/names.js";
+import { GateKind, hasDelay, isFlipFlop, type Netlist, ScopeKind } from "../../netlist/netlist.js";
+import { forkBranches, wayToDriver } from "./forks.js";
 
-/** A net, or one branch of a fork, that faults are put on. */
+/** A net, one branch of a fork, or a stored bit that no net shows: a place that faults are put on. */
 export interface Target {
   readonly name: string;
   /** The name as `--inject` takes it. */
@@ -14,17 +15,31 @@ export interface Target {
   /** The path of the instance that drives the net, or that the branch leads into. Empty for the top. */
   readonly instance: string;
   readonly net: number;
+  /** False for a bit inside a library cell, which only faults of stored bits can reach. */
+  readonly isWire: boolean;
+  /** Whether it stands for a stored bit. Of the nets that show one bit, only one does. */
   readonly holdsState: boolean;
-  /** Whether it is a flip-flop to put setup and hold faults on. */
+  /** Whether that bit is a flip-flop's, to put setup and hold faults on. */
   readonly captures: boolean;
 }
 
-function matching(netlist: Netlist, patterns: readonly string[]): number[] {
-  return patterns.flatMap((pattern) => requireSignals(netlist, pattern));
+export interface TargetOptions {
+  readonly targets?: readonly string[];
+  readonly exclude?: readonly string[];
+  readonly branches?: boolean;
+  /** The flip-flops that take setup and hold faults, unless `targets` are given. */
+  readonly crossings?: ReadonlySet<number>;
+}
+
+export interface Selection {
+  /** With the branches among the targets set apart. */
+  readonly netlist: Netlist;
+  /** In the order of the netlist. */
+  readonly targets: readonly Target[];
 }
 
 /** Whether a gate of the circuit drives the net, and it has a name. */
-function isCircuitNet({ gates }: Netlist, net: number): boolean {
+export function isCircuitNet({ gates }: Netlist, net: number): boolean {
   const kind = gates.kind[net];
   return (
     gates.output[net] >= 0 &&
@@ -35,117 +50,143 @@ function isCircuitNet({ gates }: Netlist, net: number): boolean {
   );
 }
 
-/** One signal for each input port through which some, but not all, of a net's readers are reached. */
-function forkBranches({ gates, signals }: Netlist, among: Iterable<number>): number[] {
-  const readersOfNet = new Int32Array(gates.count);
-  const readersOfPort = new Map<number, number>();
-  for (const signal of gates.pins) {
-    readersOfNet[signals.net[signal]]++;
-    for (let port = branchOf(signals, signal); port >= 0; port = branchOf(signals, signals.upstream[port])) {
-      readersOfPort.set(port, (readersOfPort.get(port) ?? 0) + 1);
-    }
-  }
-  const ports = new Set(Array.from(among, (signal) => branchOf(signals, signal)));
-  return [...ports].filter((port) => {
-    const outer = port < 0 ? -1 : branchOf(signals, signals.upstream[port]);
-    const all = outer < 0 ? readersOfNet[signals.net[port]] : (readersOfPort.get(outer) ?? 0);
-    return (readersOfPort.get(port) ?? all) < all;
-  });
-}
-
-/** The targets in the order of the netlist, and the netlist with their branches set apart. */
-export function selectTargets(
-  whole: Netlist,
-  patterns: readonly string[] | undefined,
-  withBranches: boolean,
-  crossings: ReadonlySet<number> = new Set(),
-): { netlist: Netlist; targets: Target[] } {
-  const chosen = patterns ? matching(whole, patterns) : [...whole.signals.net.keys()];
-  const nets = new Set(chosen.map((signal) => whole.signals.net[signal]));
-  const stems = [...nets].filter((net) => patterns || isCircuitNet(whole, net)).sort((a, b) => a - b);
-  const ports = withBranches ? forkBranches(whole, chosen) : [];
-  const netlist = withFaultSites(whole, ports);
+/** Gives a function from a signal and an instance to the names that a target has. */
+export function namerOf(
+  netlist: Netlist,
+): (signal: number, scope: number) => Pick<Target, "name" | "spelling" | "instance"> {
   // A name in backticks, or from another format, cannot be told from a path; in quotes it is matched as a whole.
   const arePathsPlain = netlist.sources.every(
     ({ path, text }) => /\.anet$|^-/.test(path) && !text.replace(/\/\/.*/g, "").includes("`"),
   );
-  const target = (signal: number, scope: number): Target => {
+  return (signal, scope) => {
     const name = signalName(netlist, signal) as string;
-    const net = netlist.signals.net[signal];
-    return {
-      name,
-      spelling: arePathsPlain ? name : printString(name),
-      instance: scopePath(netlist, scope),
-      net,
-      holdsState: holdsState(netlist, net),
-      captures: isFlipFlop(netlist, net) && (patterns !== undefined || crossings.has(net)),
-    };
+    return { name, spelling: arePathsPlain ? name : printString(name), instance: scopePath(netlist, scope) };
   };
-  const targets = [
-    ...stems
-      .filter((net) => whole.gates.output[net] >= 0)
-      .map((net) => target(whole.gates.output[net], whole.gates.scope[net])),
-    ...ports.map((port) => target(port, netlist.declarations.scope[declarationOf(netlist, port)])),
-  ];
-  return { netlist, targets };
+}
+
+export function scopeOfSignal(netlist: Netlist, signal: number): number {
+  return netlist.declarations.scope[declarationOf(netlist, signal)];
+}
+
+/** The signal that stands for a net in a report: the design's outermost, if it has one. */
+export function reportedSignal(netlist: Netlist, net: number): number {
+  const signal = designSignalOf(netlist, net);
+  return signal < 0 ? netlist.gates.output[net] : signal;
+}
+
+export function branchTargets(netlist: Netlist, ports: readonly number[]): Target[] {
+  const names = namerOf(netlist);
+  return ports.map((port) => ({
+    ...names(port, scopeOfSignal(netlist, port)),
+    ...{ net: netlist.signals.net[port], isWire: true, holdsState: false, captures: false },
+  }));
+}
+
+/** Chooses targets among what a chip would have. */
+class Selector {
+  private readonly chip: Chip;
+  /** Nets that a pattern names in full, which are struck whatever they are. */
+  private readonly named = new Set<number>();
+  private readonly chosen: readonly number[];
+  private readonly excludedNets = new Set<number>();
+  private readonly excludedPorts = new Set<number>();
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly options: TargetOptions,
+  ) {
+    const { targets: patterns, exclude = [] } = options;
+    this.chip = chipOf(netlist);
+    this.chosen = patterns?.flatMap((pattern) => requireSignals(netlist, pattern)) ?? [...netlist.signals.net.keys()];
+    for (const pattern of patterns ?? [])
+      for (const signal of findSignals(netlist, pattern) ?? []) this.named.add(netlist.signals.net[signal]);
+    for (const pattern of exclude) for (const signal of requireSignals(netlist, pattern)) this.exclude(pattern, signal);
+  }
+
+  /** An instance takes with it the nets that it drives, but of those that it reads only its own branches. */
+  private exclude(pattern: string, signal: number): void {
+    const { netlist } = this;
+    const scope = scopeOfSignal(netlist, signal);
+    const [port] = wayToDriver(netlist, this.chip, signal);
+    const isWholeInstance = scope > 0 && matchesGlob(pattern, scopePrefix(netlist, scope));
+    if (port >= 0 && isWholeInstance) this.excludedPorts.add(port);
+    else this.excludedNets.add(this.stemOf(signal)).add(netlist.signals.net[signal]);
+  }
+
+  /** The net of a signal, before any delays of wires. */
+  private stemOf(signal: number): number {
+    return ~(wayToDriver(this.netlist, this.chip, signal).at(-1) as number);
+  }
+
+  private stems(): number[] {
+    const { netlist, named, options } = this;
+    const nets = new Set<number>();
+    for (const signal of this.chosen) {
+      const net = netlist.signals.net[signal];
+      nets.add(named.has(net) || this.chip.delayedBy(net) === undefined ? net : this.stemOf(signal));
+    }
+    return [...nets]
+      .filter((net) => (options.targets ? netlist.gates.output[net] >= 0 : isCircuitNet(netlist, net)))
+      .filter((net) => !this.excludedNets.has(net))
+      .sort((a, b) => a - b);
+  }
+
+  /** By net: the gate of the stored bit that it stands for. */
+  private storedBits(stems: readonly number[]): Map<number, number> {
+    const { chip, named, excludedNets } = this;
+    const netOf = new Map<number, number>();
+    for (const net of stems) {
+      const gate = chip.storageOf(net);
+      if (gate < 0 || !(chip.storesBit(gate) || named.has(net))) continue;
+      const showing = chip.netShowing(gate);
+      if (excludedNets.has(gate) || excludedNets.has(showing)) continue;
+      if (net === showing || !netOf.has(gate)) netOf.set(gate, net);
+    }
+    return new Map([...netOf].map(([gate, net]) => [net, gate]));
+  }
+
+  private branches(): number[] {
+    const { netlist, chip } = this;
+    return forkBranches(netlist, chip, this.chosen).filter((port) => {
+      const way = wayToDriver(netlist, chip, port);
+      const stem = this.stemOf(port);
+      const isInModel = netlist.scopes.kind[scopeOfSignal(netlist, port)] === ScopeKind.InsideCell;
+      const isExcluded = this.excludedNets.has(stem) || way.some((each) => this.excludedPorts.has(each));
+      // Logic in an expression has no name, and its branches are real all the same.
+      const isReal = netlist.gates.output[stem] < 0 || chip.hasWire(stem) || this.named.has(stem);
+      return isReal && !isInModel && !isExcluded;
+    });
+  }
+
+  select(): Selection {
+    const { netlist: whole, chip, options } = this;
+    const names = namerOf(whole);
+    const stems = this.stems();
+    const storedBits = this.storedBits(stems);
+    const nets = stems.flatMap((net): Target | [] => {
+      const stored = storedBits.get(net);
+      const isWire = chip.hasWire(net) || this.named.has(net);
+      if (!isWire && stored === undefined) return [];
+      const isFlop = stored !== undefined && isFlipFlop(whole, stored);
+      return {
+        ...names(reportedSignal(whole, net), chip.instanceOf(net)),
+        ...{ net, isWire, holdsState: stored !== undefined },
+        captures: isFlop && (options.targets !== undefined || options.crossings?.has(stored) === true),
+      };
+    });
+    const ports = options.branches ? this.branches() : [];
+    const netlist = withFaultSites(whole, ports);
+    return { netlist, targets: [...nets, ...branchTargets(netlist, ports)] };
+  }
+}
+
+export function selectTargets(netlist: Netlist, options: TargetOptions): Selection {
+  return new Selector(netlist, options).select();
 }
 
 /** Crosstalk takes the targets as the wires of one link. */
 export function requireLink(netlist: Netlist, targets: readonly Target[] | undefined): void {
   if (!targets) throw plainError("usage", "crosstalk needs a link", "name its wires with --targets");
-  const instant = targets.find(({ net }) => !hasDelay(netlist, net));
+  const instant = targets.find(({ net, isWire }) => isWire && !hasDelay(netlist, net));
   if (instant) throw plainError("usage", `crosstalk needs wires with a delay, and \`${instant.name}\` has none`);
-}
-
-function readByProcesses({ program }: Netlist): number[] {
-  const read: number[] = [];
-  for (const instruction of program.processes.flatMap(({ kind, instructions }) =>
-    kind === "setup" ? [] : instructions,
-  )) {
-    if (instruction.op === "awaitEdge") forEachSignal(instruction.place.table, (signal) => read.push(signal));
-    for (const root of codesOf(instruction)) {
-      walkCode(
-        root,
-        program.functions,
-        (code) => "place" in code && forEachSignal(code.place.table, (signal) => read.push(signal)),
-      );
-    }
-  }
-  return read;
-}
-
-/** The nets from which some path of gates leads to an observed net, a process or a check. */
-export function netsInSight(netlist: Netlist, observed: readonly number[]): Set<number> {
-  const { gates, signals } = netlist;
-  const inSight = new Set([
-    ...observed,
-    ...(netlist.spec?.nets ?? []),
-    ...readByProcesses(netlist).map((signal) => signals.net[signal]),
-  ]);
-  for (const net of inSight) {
-    for (const signal of pinsOf(gates, gates.kind[net] === GateKind.CellOutput ? net - 1 : net))
-      inSight.add(signals.net[signal]);
-  }
-  return inSight;
-}
-
-/**
- * The nets whose values decide a run's class. By default those of the circuit that processes and checks read; where
- * there are none, the outputs of a top module; and failing that, all that the test itself names.
- */
-export function selectObserved(netlist: Netlist, patterns: readonly string[] | undefined): number[] {
-  const { signals, declarations } = netlist;
-  const netsOf = (some: Iterable<number>): number[] =>
-    [...new Set(Array.from(some, (signal) => signals.net[signal]))].sort((a, b) => a - b);
-  if (patterns) return netsOf(matching(netlist, patterns));
-  function* atTop(): Generator<number> {
-    for (const signal of signals.net.keys()) if (declarations.scope[declarationOf(netlist, signal)] === 0) yield signal;
-  }
-  for (const candidates of [readByProcesses(netlist), netlist.outputs, atTop()]) {
-    const nets = netsOf(candidates).filter(
-      (net) => isCircuitNet(netlist, net) || netlist.gates.kind[net] === GateKind.Branch,
-    );
-    if (nets.length > 0) return nets;
-  }
-  throw plainError("usage", "the test reads no net of the circuit", "name the nets that matter with --observe");
 }

@@ -5,7 +5,8 @@ import { netName } from "../../netlist/names.js";
 import type { Netlist } from "../../netlist/netlist.js";
 import { runOf } from "../../netlist/program.js";
 import type { Settings } from "../../netlist/settings.js";
-import { selectObserved, selectTargets } from "../campaign/targets.js";
+import { selectObserved } from "../campaign/observed.js";
+import { selectTargets } from "../campaign/targets.js";
 import { History } from "./history.js";
 import { Strikes } from "./strike.js";
 
@@ -99,7 +100,7 @@ export function findWindows(netlist: Netlist, options: WindowsOptions): Windows 
   const chosen = kernelOptionsFor(netlist, { seed, delays, init });
   const observed = selectObserved(netlist, options.observe);
   const isObserved = new Set(observed);
-  const targets = selectTargets(netlist, options.targets, false).targets.filter(({ net }) => !isObserved.has(net));
+  const targets = selectTargets(netlist, options).targets.filter(({ net, isWire }) => isWire && !isObserved.has(net));
   if (targets.length === 0)
     throw plainError("usage", "no net is left to strike", "observed nets are not struck; observe fewer");
 

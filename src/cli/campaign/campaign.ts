@@ -1,9 +1,12 @@
+import { existsSync } from "node:fs";
+import type { TargetRule } from "../../analysis/campaign/campaign.js";
 import { areDefects } from "../../analysis/campaign/plan.js";
 import type { RunRange, RunRecord } from "../../analysis/campaign/record.js";
 import { failuresIn, Tally } from "../../analysis/campaign/tally.js";
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { groupDigits, listWords, plural } from "../../diagnostics/wording.js";
 import { formatTime, load } from "../../index.js";
+import { chipOf } from "../../netlist/chip.js";
 import { OutputFile } from "../files.js";
 import { jobFields, loadOptionsOf, threadsOf } from "../flags.js";
 import { catchInterruption } from "../interruption.js";
@@ -13,13 +16,19 @@ import { type DiagnosticLog, EXIT } from "../terminal.js";
 import { dispatch, localCrew } from "./crew.js";
 import { writeCsv } from "./csv.js";
 import type { CampaignFlags, Shard } from "./flags.js";
-import { JournalWriter, journalPath } from "./journal.js";
+import { JournalReader, JournalWriter, journalPath } from "./journal.js";
 import { PreparedCampaign } from "./prepared.js";
 import { queueCrew } from "./queue.js";
 import { printReport, remark } from "./report.js";
 
 function rangeOf([number, count]: Shard, runCount: number): RunRange {
   return [Math.floor(((number - 1) * runCount) / count), Math.floor((number * runCount) / count)];
+}
+
+/** A journal is resumed with the targets that it began with. */
+function targetRuleOf({ out, exclude }: CampaignFlags): TargetRule {
+  if (out === undefined || exclude || !existsSync(journalPath(out))) return "chip";
+  return new JournalReader(out).header.targetRule ?? "every net";
 }
 
 function advise({ engine, netlist }: PreparedCampaign, flags: CampaignFlags, log: DiagnosticLog): void {
@@ -42,6 +51,16 @@ function advise({ engine, netlist }: PreparedCampaign, flags: CampaignFlags, log
   }
 }
 
+function remarkOnOldTargets({ engine }: PreparedCampaign, folder: string | undefined): void {
+  const chip = chipOf(engine.netlist);
+  const unreal = engine.targets.filter(({ net }) => !chip.hasWire(net)).map(({ name }) => name);
+  if (unreal.length === 0) return;
+  remark(
+    `${folder} keeps the targets that it began with, some of which are no nets of the chip (${listWords(unreal, "and", 3)}); ` +
+      "for figures without those, start a campaign in another folder",
+  );
+}
+
 function* recordsOf(prepared: PreparedCampaign, tally: Tally): Generator<[number, RunRecord]> {
   for (let run = tally.range[0]; run < tally.range[1]; run++) {
     const outcome = tally.outcomeOf(run);
@@ -50,13 +69,14 @@ function* recordsOf(prepared: PreparedCampaign, tally: Tally): Generator<[number
 }
 
 export async function campaign(file: string, flags: CampaignFlags, log: DiagnosticLog): Promise<number> {
-  const { test, top, fault, width, targets, branches, observe, from, to, step, runs, multiple, out } = flags;
+  const { test, top, fault, width, targets, exclude, branches, observe, from, to, step, runs, multiple, out } = flags;
   const design = load(file, loadOptionsOf(flags));
   const job = { ...jobFields(flags), file, reading: readingOf(design, loadOptionsOf(flags)), test, top };
   const options = {
     faults: fault,
     width,
     targets,
+    exclude,
     branches,
     observe,
     from,
@@ -66,7 +86,8 @@ export async function campaign(file: string, flags: CampaignFlags, log: Diagnost
     multiple,
     forks: flags.fork,
   };
-  const prepared = new PreparedCampaign({ job, options }, design);
+  const targetRule = targetRuleOf(flags);
+  const prepared = new PreparedCampaign({ job, options, targetRule }, design);
   log.add(prepared.netlist.diagnostics);
   advise(prepared, flags, log);
   if (flags.shard && out === undefined) remark("without --out, this shard leaves no journal for `anet merge`");
@@ -82,6 +103,7 @@ export async function campaign(file: string, flags: CampaignFlags, log: Diagnost
   const { total, range } = tally;
   const [resumed, wanted] = [total.runs, range[1] - range[0]];
   if (resumed > 0) remark(`${out} has ${groupDigits(resumed)} of ${plural(wanted, "run")} already`);
+  if (targetRule !== "chip") remarkOnOldTargets(prepared, out);
 
   const interruption = catchInterruption(flags);
   if (resumed < wanted) {

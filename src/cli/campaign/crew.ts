@@ -1,6 +1,6 @@
 import { setTimeout } from "node:timers/promises";
 import type { Tinypool } from "tinypool";
-import type { RunOutcome } from "../../analysis/campaign/campaign.js";
+import type { RunOutcome } from "../../analysis/campaign/outcome.js";
 import type { RunRange } from "../../analysis/campaign/record.js";
 import { AnetError } from "../../index.js";
 import type { Interruption } from "../interruption.js";

@@ -16,6 +16,7 @@ export interface CampaignFlags extends RunFlags, ReportFlags {
   readonly fault?: readonly CampaignFault[];
   readonly width?: readonly [number, number];
   readonly targets?: readonly string[];
+  readonly exclude?: readonly string[];
   readonly branches?: boolean;
   readonly observe?: readonly string[];
   readonly from?: number;
@@ -76,6 +77,7 @@ export function addCampaignFlags(command: Command): Command {
       durationRange,
     )
     .option("--targets <glob>", "strike only these nets (repeatable)", collect)
+    .option("--exclude <glob>", "do not strike these nets, or those that these instances drive (repeatable)", collect)
     .option("--branches", "strike the branches of forks too")
     .option("--observe <glob>", "the nets that decide a run's class (repeatable)", collect)
     .option("--from <time>", "strike from this time on (default: 0)", time)

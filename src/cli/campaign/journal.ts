@@ -12,7 +12,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { OUTCOME_CLASSES } from "../../analysis/campaign/campaign.js";
+import { OUTCOME_CLASSES } from "../../analysis/campaign/outcome.js";
 import type { Manifest, RunRange, RunRecord } from "../../analysis/campaign/record.js";
 import type { Tally } from "../../analysis/campaign/tally.js";
 import { plainError } from "../../diagnostics/diagnostic.js";

@@ -42,8 +42,11 @@ export async function merge(folders: readonly string[], flags: ReportFlags): Pro
   const journals = folders.map((folder) => new JournalReader(folder));
   const [{ header }] = journals;
   const foreign = journals.find((journal) => journal.header.id !== header.id);
-  if (foreign)
-    throw plainError("usage", `${foreign.folder} is of another design, or other options, than ${folders[0]}`);
+  if (foreign) {
+    const isOfOtherRule = (foreign.header.targetRule === "chip") !== (header.targetRule === "chip");
+    const hint = isOfOtherRule ? "they were begun by releases that choose targets differently" : undefined;
+    throw plainError("usage", `${foreign.folder} is of another design, or other options, than ${folders[0]}`, hint);
+  }
   const paths = journals.map(({ path }) => path);
   const csv = flags.csv === undefined ? undefined : new OutputFile(flags.csv, { paths });
   const html =

@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
-import { Campaign, type CampaignOptions, type RunOutcome } from "../../analysis/campaign/campaign.js";
+import { Campaign, type CampaignOptions, type TargetRule } from "../../analysis/campaign/campaign.js";
+import type { RunOutcome } from "../../analysis/campaign/outcome.js";
 import type { Manifest, RunRecord } from "../../analysis/campaign/record.js";
 import type { Target } from "../../analysis/campaign/targets.js";
 import { type Design, type Diagnostic, load, type Netlist } from "../../index.js";
-import { scopePath } from "../../netlist/names.js";
+import { scopePath, signalName } from "../../netlist/names.js";
 import { type Job, PreparedJob } from "../job.js";
 import { replayCommand } from "../summary.js";
 
@@ -11,6 +12,7 @@ import { replayCommand } from "../summary.js";
 export interface Order {
   readonly job: Job;
   readonly options: CampaignOptions;
+  readonly targetRule: TargetRule;
 }
 
 /** Some consecutive runs. */
@@ -45,7 +47,11 @@ export class PreparedCampaign {
     const { seed, delays, hazards, init } = job.settings;
     const { until, maxRounds } = job;
     this.netlist = new PreparedJob(job, design).netlist;
-    this.engine = new Campaign(this.netlist, { ...options, seed, delays, hazards, init, until, maxRounds });
+    this.engine = new Campaign(
+      this.netlist,
+      { ...options, seed, delays, hazards, init, until, maxRounds },
+      order.targetRule,
+    );
     this.placeOf = new Map(this.engine.targets.map((target, place) => [target, place]));
     this.id = this.identify(design);
   }
@@ -53,14 +59,16 @@ export class PreparedCampaign {
   /** The fault-free run and the first faults are part of it, so that a release that computes others is told apart. */
   private identify({ sources }: Design): string {
     const { job, options } = this.order;
-    const { chosen, targets, observed, golden, plan } = this.engine;
+    const { netlist, chosen, targets, observedNets, golden, plan } = this.engine;
+    // A net counts under its driver's name, whatever reports call it.
+    const nameOf = (net: number): string | undefined => signalName(netlist, netlist.gates.output[net]);
     const parameters = Object.entries(job.parameters ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
     const parts = [
       ...sources.map(({ text }) => text),
       [this.netlist.name, parameters, job.inject, job.reading.gateDelay, job.until, ...(job.reading.specDelay ?? [])],
       [chosen.seed, chosen.delays, chosen.hazards, chosen.init, chosen.maxRounds, chosen.width, chosen.from, chosen.to],
       [[...new Set(options.faults ?? ["set"])], options.step, options.multiple ?? 1, plan.runCount],
-      [targets.map(({ name }) => name), observed, golden.endTime, golden.transitions],
+      [targets.map(({ net }) => nameOf(net)), observedNets.map(nameOf), golden.endTime, golden.effort.transitions],
       Array.from({ length: Math.min(PROBES, plan.runCount) }, (_, run) => this.faultsOf(run)),
     ];
     const hash = createHash("sha256");
@@ -92,6 +100,7 @@ export class PreparedCampaign {
       ...{ id, name, runCount: engine.plan.runCount, seed, delays, endTime: engine.golden.endTime, from, to },
       observed: engine.observed,
       instances,
+      targetRule: this.order.targetRule,
       targets: engine.targets.map(({ name, spelling, instance, net }) => ({
         name,
         spelling,

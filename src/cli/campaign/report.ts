@@ -1,4 +1,4 @@
-import { OUTCOME_CLASSES } from "../../analysis/campaign/campaign.js";
+import { OUTCOME_CLASSES } from "../../analysis/campaign/outcome.js";
 import { wilsonInterval } from "../../analysis/campaign/statistics.js";
 import { type CampaignResult, failuresIn, type Share } from "../../analysis/campaign/tally.js";
 import { groupDigits, listWords, plural } from "../../diagnostics/wording.js";
@@ -78,7 +78,7 @@ function replayOf({ manifest }: CampaignResult, { inject, until }: CampaignResul
 }
 
 function reportLines(result: CampaignResult): string[] {
-  const { manifest, runs, outcomes, checks, nets, instances, examples } = result;
+  const { manifest, runs, outcomes, givenUp, checks, nets, instances, examples } = result;
   const { name, runCount, targets, seed, delays, from, to, observed } = manifest;
   const done = runs === runCount ? plural(runs, "run") : `${groupDigits(runs)} of ${plural(runCount, "run")}`;
   const heading = [
@@ -88,7 +88,10 @@ function reportLines(result: CampaignResult): string[] {
   ];
   if (runs === 0) return heading;
   const classes = [
-    ...OUTCOME_CLASSES.map((each) => [each, ...shareCells(outcomes[each], runs)]),
+    ...OUTCOME_CLASSES.flatMap((each) => [
+      [each, ...shareCells(outcomes[each], runs)],
+      ...(each === "deadlock" && givenUp > 0 ? [["  given up", ...shareCells(givenUp, runs)]] : []),
+    ]),
     ...checks.map((each) => [`  ${each.check}`, ...shareCells(each.runs, runs)]),
   ];
   return [
@@ -104,12 +107,12 @@ function reportLines(result: CampaignResult): string[] {
 }
 
 function reportJson(result: CampaignResult): object {
-  const { manifest, runs, outcomes, checks, nets, instances, coverage, examples, missing } = result;
+  const { manifest, runs, outcomes, givenUp, checks, nets, instances, coverage, examples, missing } = result;
   const { name, runCount, seed, delays, endTime, from, to, observed } = manifest;
   return {
     ...{ name, runs, planned: runCount, missing, seed, delays, endTime, from, to, observed, outcomes },
     intervals: Object.fromEntries(OUTCOME_CLASSES.map((each) => [each, wilsonInterval(outcomes[each], runs)])),
-    ...{ checks, nets, instances },
+    ...{ givenUp, checks, nets, instances },
     coverage: coverage.map(({ instance, faults, detected, unseen }) => ({ instance, faults, detected, unseen })),
     examples: examples.map((example) => ({ ...example, replay: replayOf(result, example) })),
   };

@@ -25,14 +25,14 @@ function joinedInputs(rise: Logic, fall: Logic): readonly Logic[] | undefined {
   return areLiterals && !differs ? rise.operands : undefined;
 }
 
-/** The items of one cell. Outputs take the gate delay; inner nets have none, so that a cell is one delay deep. */
+/** The items of one cell. Outputs take the gate delay, or else the nets just behind them, so that a cell is one delay deep. */
 export class CellBody {
   readonly items: ast.Item[] = [];
 
   constructor(
     private readonly gateDelay: number | undefined,
     private readonly net: (variable: Variable) => ast.Expression,
-    private readonly isOutput: (name: string) => boolean,
+    private readonly takesDelay: (name: string) => boolean,
   ) {}
 
   expression(logic: Logic, span: Span): ast.Expression {
@@ -41,6 +41,12 @@ export class CellBody {
 
   gate(target: Variable, value: ast.Expression, init?: ast.Expression): void {
     this.items.push(build.gate(this.net(target), value, target, { delay: this.delayOf(target), init }));
+  }
+
+  /** An output whose delay an inner net has taken. It is still a gate, so that a fault on it reaches no other output. */
+  follow(target: Variable, logic: Logic): void {
+    const delay = build.duration(0, target);
+    this.items.push(build.gate(this.net(target), this.expression(logic, target), target, { delay }));
   }
 
   rules(target: Variable, rise: Logic, fall: Logic): void {
@@ -78,7 +84,7 @@ export class CellBody {
 
   private delayOf(target: Variable): ast.Expression | undefined {
     const { gateDelay } = this;
-    return gateDelay !== undefined && this.isOutput(target.name) ? build.duration(gateDelay, target) : undefined;
+    return gateDelay !== undefined && this.takesDelay(target.name) ? build.duration(gateDelay, target) : undefined;
   }
 }
 

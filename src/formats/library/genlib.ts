@@ -131,7 +131,7 @@ function translate(name: string, entries: readonly Entry[], gateDelay: number | 
     const active = type.text === "ACTIVE_LOW" || type.text === "FALLING_EDGE" ? not(clock) : clock;
     body.gate(target, storageCall(body, type.text.endsWith("EDGE") ? "dff" : "latch", [logic, active], output));
   }
-  return build.module(name, [...ports.values()], body.items, entries[0].name);
+  return build.cell(name, [...ports.values()], body.items, entries[0].name);
 }
 
 export const readGenlib: LibraryReader = (context) => {

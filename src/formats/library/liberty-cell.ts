@@ -8,18 +8,20 @@ import type { Text } from "./formula.js";
 import { checkedWidth, type Lane, type Pin, Pins } from "./liberty-pins.js";
 import type { Group } from "./liberty-syntax.js";
 import { and, isInverted, isVariable, type Logic, not, or, substitute, type Variable, variable } from "./logic.js";
-import { tableGuards, wordsOf } from "./statetable.js";
+import { inverseNodes, tableGuards, wordsOf } from "./statetable.js";
 
 /** Drives a net with a stored bit, or with its inverse. */
 type Storage = (target: Variable, inverts: boolean) => void;
 
-/** The two names of one bit of an `ff` or `latch` group. */
+/** The two names of one stored bit. The second is its inverse. */
 interface Pair {
   readonly group: Group;
-  readonly lane: Lane;
+  readonly lane?: Lane;
   readonly names: readonly string[];
 }
 
+/** Stands for 'x in logic. No pin can have this name. */
+const UNKNOWN_NAME = "'x";
 const OWN_MODEL = "give a model of the cell in an earlier --lib file";
 
 function opposite(level: string): string {
@@ -32,10 +34,14 @@ export class LibertyCell {
   private readonly body: CellBody;
   private readonly storage = new Map<string, Storage>();
   private readonly tableNodes = new Set<string>();
-  private readonly pairs: Pair[] = [];
+  /** By each of its names. */
+  private readonly pairs = new Map<string, Pair>();
   /** What functions read in place of a stored bit: an output that shows it, or logic over its twin. */
   private readonly shown = new Map<string, Logic>();
   private readonly inner = new Map<string, Variable>();
+  /** The inner nets that take the gate delay for outputs that share a stored bit, and those outputs. */
+  private readonly cores = new Set<string>();
+  private readonly sharing = new Set<Pin>();
 
   constructor(
     private readonly cell: Group,
@@ -46,7 +52,7 @@ export class LibertyCell {
     this.body = new CellBody(
       gateDelay,
       (net) => this.net(net),
-      (name) => this.pins.isOutput(name),
+      (name) => this.pins.isOutput(name) || this.cores.has(name),
     );
   }
 
@@ -57,11 +63,8 @@ export class LibertyCell {
       if (group.kind === "statetable") this.declareTable(group);
     }
     const outputs = [...pins.all.values()].filter((pin) => pins.isOutput(pin.name));
-    for (const pin of outputs) {
-      const stored = this.storedBitOn(pin);
-      if (stored && !this.shown.has(stored.name)) this.shown.set(stored.name, stored.inverts ? not(pin) : pin);
-    }
-    for (const pair of this.pairs) this.deriveTwin(pair);
+    this.placeStoredBits(outputs);
+    for (const pair of new Set(this.pairs.values())) this.deriveTwin(pair);
     for (const pin of outputs) this.drive(pin);
     // Driving one inner net may add others, which this loop then reaches.
     for (const net of this.inner.values()) {
@@ -70,14 +73,49 @@ export class LibertyCell {
       if (storage) storage(net, false);
       else if (pin) this.drive(pin);
     }
-    const wires = [...this.inner.values()].map((net) => build.wire(net.name, net));
-    const ports = pins
-      .ports()
-      .map((port) => (pins.all.get(port.name.name)?.isSupply ? { ...port, isSupply: true } : port));
-    return build.module(name, ports, [...wires, ...body.items], span);
+    const wires = [...this.inner.values()].map((net) =>
+      build.wire(net.name, net, { role: this.cores.has(net.name) ? "Core" : undefined }),
+    );
+    return build.cell(name, pins.ports(), [...wires, ...body.items], span);
+  }
+
+  /** A bit that one output shows is stored in that output's gate. One that several show is stored once, behind them. */
+  private placeStoredBits(outputs: readonly Pin[]): void {
+    const showing = new Map<Pair | string, { pin: Pin; name: string; inverts: boolean }[]>();
+    for (const pin of outputs) {
+      const stored = this.storedBitOn(pin);
+      if (!stored) continue;
+      const bit = this.pairs.get(stored.name) ?? stored.name;
+      showing.set(bit, [...(showing.get(bit) ?? []), { pin, ...stored }]);
+    }
+    for (const [bit, views] of showing) {
+      const [{ pin, name, inverts }] = views;
+      if (views.length === 1) {
+        this.shown.set(name, inverts ? not(pin) : pin);
+        continue;
+      }
+      const stored = typeof bit === "string" ? bit : bit.names[this.sideToStore(bit)];
+      this.shown.set(stored, this.addCore(stored, pin, this.storage.get(stored) as Storage));
+      for (const view of views) this.sharing.add(view.pin);
+    }
+  }
+
+  /** A level that stays as it was under both clear and preset cannot be derived from its twin. */
+  private sideToStore({ group: { attributes } }: Pair): number {
+    const [first, second] = ["clear_preset_var1", "clear_preset_var2"].map((key) => attributes.get(key)?.text);
+    return second === "N" && first !== "N" ? 1 : 0;
+  }
+
+  private addCore(wish: string, span: Span, storage: Storage): Variable {
+    let name = wish;
+    while (this.pins.all.has(name) || this.cores.has(name)) name += "_";
+    this.cores.add(name);
+    this.storage.set(name, storage);
+    return variable(name, span);
   }
 
   private net(net: Variable): ast.Expression {
+    if (net.name === UNKNOWN_NAME) return build.level(UNKNOWN, net);
     if (this.pins.isInput(net.name) || this.pins.isOutput(net.name)) return this.pins.net(net);
     if (!this.inner.has(net.name)) this.inner.set(net.name, net);
     return build.name(net.name, net);
@@ -106,6 +144,10 @@ export class LibertyCell {
   }
 
   private drive(pin: Pin): void {
+    if (this.sharing.has(pin)) {
+      this.body.follow(pin, this.logic(this.formulaOf(pin), pin.lane));
+      return;
+    }
     const stored = this.storedBitOn(pin);
     if (stored) {
       this.storage.get(stored.name)?.(pin, stored.inverts);
@@ -122,17 +164,28 @@ export class LibertyCell {
   private deriveTwin({ group, lane, names }: Pair): void {
     const side = names.findLastIndex((name) => !this.shown.has(name));
     if (side < 0) return;
-    const inverse = not(this.shown.get(names[1 - side]) ?? variable(names[1 - side], group));
+    const stored = this.shown.get(names[1 - side]) ?? variable(names[1 - side], group);
     const [clear, preset] = ["clear", "preset"].map((key) => group.attributes.get(key));
     const [own, other] = [side, 1 - side].map((each) => this.levelUnderBoth(group.attributes, each));
-    const both = clear && preset && own !== other ? and(this.logic(clear, lane), this.logic(preset, lane)) : false;
+    const active = clear && preset && own !== other ? and(this.logic(clear, lane), this.logic(preset, lane)) : false;
+    // Outputs that share the bit add no delay, so this must be as late as the bit itself.
+    const isShared = active !== false && isVariable(stored) && this.cores.has(stored.name);
+    const both = isShared
+      ? this.addCore(`${names[side]}_forced`, group, (net) => this.body.drive(net, active))
+      : active;
     const level = side === 1 ? opposite(own) : own;
-    this.shown.set(names[side], level === "H" ? or(inverse, both) : and(inverse, not(both)));
+    const unforced = and(not(stored), not(both));
+    const forced = level === "X" && and(both, variable(UNKNOWN_NAME, group));
+    this.shown.set(names[side], level === "H" ? or(not(stored), both) : or(unforced, forced));
   }
 
   private declare(name: string, storage: Storage): void {
     this.storage.set(name, storage);
     this.pins.states.add(name);
+  }
+
+  private addPair(pair: Pair): void {
+    for (const name of pair.names) this.pairs.set(name, pair);
   }
 
   private declareRegister(group: Group): void {
@@ -142,7 +195,7 @@ export class LibertyCell {
     if (names.length < 1 || names.length > 2) throw new Problem("syntax", "expected two names for the state", group);
     for (let position = 0; position < width && names.length === 2; position++) {
       const bits = names.map(({ text }) => (isBank ? `${text}[${position}]` : text));
-      this.pairs.push({ group, lane: { position, width }, names: bits });
+      this.addPair({ group, lane: { position, width }, names: bits });
     }
     for (const [side, { text }] of names.entries()) {
       const bits = isBank ? Array.from({ length: width }, (_, position) => `${text}[${position}]`) : [text];
@@ -198,6 +251,8 @@ export class LibertyCell {
   private declareTable(group: Group): void {
     if (group.names.length !== 2) throw new Problem("syntax", "expected a list of inputs and one of nodes", group);
     const [inputs, nodes] = group.names.map(wordsOf);
+    for (const pair of inverseNodes(group, inputs.length, nodes.length))
+      this.addPair({ group, names: pair.map((node) => nodes[node].text) });
     for (const [at, node] of nodes.entries()) {
       this.tableNodes.add(node.text);
       this.declare(node.text, (target) => {
@@ -212,10 +267,7 @@ export class LibertyCell {
         const columns = inputs.map((input, column) =>
           this.logic((mapped[column]?.text ?? "-") === "-" ? input : mapped[column]),
         );
-        const states = nodes.map((each) => {
-          const net = each === node ? target : this.logic(each);
-          return isVariable(net) ? net : variable(each.text, each);
-        });
+        const states = nodes.map((each) => (each === node ? target : this.logic(each)));
         this.body.holding(target, ...tableGuards(group, columns, states, at));
       });
     }

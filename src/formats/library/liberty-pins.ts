@@ -86,7 +86,8 @@ export class Pins {
     return [...this.all.values()].flatMap((pin) => {
       const direction = directionOf(pin);
       if (!direction || (pin.bus && pin.lane?.position !== 0)) return [];
-      return [build.wire(pin.bus ?? pin.name, pin, { direction, width: pin.bus ? pin.lane?.width : undefined })];
+      const port = build.wire(pin.bus ?? pin.name, pin, { direction, width: pin.bus ? pin.lane?.width : undefined });
+      return [pin.isSupply ? { ...port, role: "Supply", isOptional: true } : port];
     });
   }
 

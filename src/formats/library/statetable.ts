@@ -43,11 +43,29 @@ function condition(entry: Text, net: Logic): Logic {
   throw new Problem("unsupported", "edges in a statetable are not supported", entry, hint);
 }
 
+/** The pairs of nodes that every row gives opposite levels, as it does Q and QN. Each pair is one stored bit. */
+export function inverseNodes(group: Group, inputs: number, nodes: number): [number, number][] {
+  const table = group.attributes.get("table");
+  if (!table || nodes < 2) return [];
+  const rows = rowsOf(table, [inputs, nodes, nodes]);
+  const unpaired = new Map<string, number>();
+  const pairs: [number, number][] = [];
+  for (let node = 0; node < nodes; node++) {
+    const column = rows.map((row) => row[inputs + nodes + node].text).join();
+    const inverse = column.replace(/[HL]/g, (level) => (level === "H" ? "L" : "H"));
+    const twin = unpaired.get(inverse);
+    if (twin === undefined) unpaired.set(column, node);
+    else pairs.push([twin, node]);
+    unpaired.delete(inverse);
+  }
+  return pairs;
+}
+
 /** When a node of a statetable rises and falls. The first row that fits counts; where none does, or it says X, both hold. */
 export function tableGuards(
   group: Group,
   inputs: readonly Logic[],
-  nodes: readonly Variable[],
+  nodes: readonly Logic[],
   node: number,
 ): [rise: Logic, fall: Logic] {
   const table = group.attributes.get("table");
@@ -67,7 +85,8 @@ export function tableGuards(
     unmatched = completeSum(and(unmatched, not(fits)));
   }
   const when = (next: string): Logic => combine("|", cases.get(next) ?? []);
+  const own = nodes[node] as Variable;
   const guard = (next: string): Logic =>
-    completeSum(or(cofactor(when(next), nodes[node].name, next === "L"), when("X"), unmatched));
+    completeSum(or(cofactor(when(next), own.name, next === "L"), when("X"), unmatched));
   return [guard("H"), guard("L")];
 }

@@ -71,15 +71,15 @@ export function arbitrate(
       if (!winsTies) continue;
       const rivalWants = helper(rival, "wants");
       items.push(
-        build.wire(ahead.name, group),
+        build.wire(ahead.name, group, { role: "Helper" }),
         build.rule(not(rivalWants), ahead, true, group, { init: build.level(1, group) }),
         build.rule(build.binary("&", rivalWants, not(wants), group), ahead, false, group),
       );
     }
     items.push(
-      build.wire(wants.name, group, { value: build.chain("|", guards, group) }),
-      build.wire(ready.name, group, { value: build.chain("&", isFree, group) }),
-      build.wire(turn.name, group),
+      build.wire(wants.name, group, { role: "Helper", value: build.chain("|", guards, group) }),
+      build.wire(ready.name, group, { role: "Helper", value: build.chain("&", isFree, group) }),
+      build.wire(turn.name, group, { role: "Helper" }),
       build.rule(build.chain("&", isFirst, group), turn, true, group, { init: build.level(0, group) }),
       build.rule(not(wants), turn, false, group),
     );

@@ -8,6 +8,7 @@ import { type ProductionRule, parseRules, type RuleFile, TIME_UNIT } from "./par
 
 const DEFAULT_DELAY = 10 * TIME_UNIT;
 const WEAK_SLOWDOWN = 2;
+const SUPPLY = /(^|[.!])(vdd|gnd)!?$/i;
 
 /** prsim calls a net by the name with the fewest dots, then the shortest, then the first in the alphabet. */
 function isPlainer(a: string, b: string): boolean {
@@ -94,7 +95,7 @@ export const readRules: NetlistReader = (context) => {
     const net = principal(name);
     if (net !== name) aliases.push(build.wire(name, span, { value: build.name(net, span) }));
     else if (rulesByNet.has(net)) outputs.push(build.wire(name, span, { direction: "out" }));
-    else inputs.push(build.wire(name, span, { direction: "in" }));
+    else inputs.push(build.wire(name, span, { direction: "in", role: SUPPLY.test(name) ? "Supply" : undefined }));
   }
   const body = [
     ...aliases,

@@ -42,7 +42,8 @@ function inlined(instance: ast.Instance, inner: ast.Module, namer: Namer): ast.I
       continue;
     }
     const isInput = port.direction === "in";
-    const wire = { ...twin(renamed(port, names), own(port.name.name), isInput ? outer : undefined), init: port.init };
+    const copy = twin(renamed(port, names), own(port.name.name), isInput ? outer : undefined);
+    const wire = { ...copy, init: port.init, role: port.role };
     items.push(wire);
     if (outer && !isInput) items.push(build.gate(outer, wire.name, instance));
   }

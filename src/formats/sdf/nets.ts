@@ -88,7 +88,8 @@ export class Namer {
   }
 }
 
-/** A new wire in the shape of another. */
+/** A wire of our own, in the shape of another. */
 export function twin(wire: ast.Wire, name: string, value?: ast.Expression): ast.Wire {
-  return { ...wire, name: build.name(name, wire.name), direction: undefined, value, delay: undefined, init: undefined };
+  const clauses = { value, delay: undefined, init: undefined };
+  return { ...wire, ...clauses, name: build.name(name, wire.name), direction: undefined, role: wire.role ?? "Helper" };
 }

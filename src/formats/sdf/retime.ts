@@ -22,6 +22,8 @@ class Retimer {
   private readonly coreDelay: number;
   /** The outputs whose own gate or rules can take the delay. */
   private readonly direct = new Set<string>();
+  /** The nets that the library times together with a stored bit. */
+  private readonly cores: ReadonlySet<string>;
 
   constructor(
     private readonly module: ast.Module,
@@ -33,6 +35,9 @@ class Retimer {
     const { start, end } = site.paths[0] ?? checks[0];
     this.logic = logic;
     this.namer = new Namer(module);
+    this.cores = new Set(
+      module.body.flatMap((item) => (item.kind === "wire" && item.role === "Core" ? item.name.name : [])),
+    );
     this.span = { start, end };
     for (const port of module.ports) {
       const bits = port.direction === "out" && bitsOf(port);
@@ -74,7 +79,8 @@ class Retimer {
   }
 
   private isCore({ sampler, targets }: Driver): boolean {
-    return sampler !== undefined && ![...targets].some((net) => this.direct.has(net));
+    const nets = [...targets];
+    return sampler ? !nets.some((net) => this.direct.has(net)) : nets.some((net) => this.cores.has(net));
   }
 
   /** The arcs less the time that a change has spent inside the cell, and for each the time spent in its core. */
@@ -121,8 +127,10 @@ class Retimer {
     const [timing] =
       [...this.timings].find(([{ name }]) => this.direct.has(name.name) && targets.has(name.name))?.[1] ?? [];
     if (item.kind === "rule") return { ...item, delay: timing && this.ruleDelay(timing, item.rising) };
-    const inner = sampler && coreDelay > 0 ? build.duration(coreDelay, span) : undefined;
-    const delay = timing ? this.outputDelay(timing) : inner;
+    const inner = this.isCore(driver) && coreDelay > 0 ? build.duration(coreDelay, span) : undefined;
+    // Without any delay, an output that copies a shared bit would become a second name of it.
+    const none = [...driver.reads].some((net) => this.cores.has(net)) ? build.duration(0, span) : undefined;
+    const delay = timing ? (this.outputDelay(timing) ?? none) : inner;
     if (!sampler || !window || sampler.callee.name === "mutex") return { ...item, delay };
     const named = sampler.named.filter(({ name }) => name.name !== "window");
     // Where one sampler feeds another, the second may be left with less than the least delay.
@@ -161,7 +169,8 @@ class Retimer {
       return { ...port, init: undefined };
     });
     const body = module.body.map((item) => (drivers.has(item) ? this.retimed(drivers.get(item) as Driver) : item));
-    return { ...module, ports, body: [...wires, ...renamed([...renamed(body, undelayed), ...outputs], shifted)] };
+    const items = [...wires, ...renamed([...renamed(body, undelayed), ...outputs], shifted)];
+    return { ...module, ports, body: items, isCell: true };
   }
 }
 

@@ -70,7 +70,7 @@ export function delayNets(
   const split = (wire: ast.Wire): ast.Wire => {
     const driver = names.get(wire.name.name);
     if (driver === undefined) return wire;
-    added.push({ ...wire, name: build.name(driver, wire.name), direction: undefined });
+    added.push({ ...twin(wire, driver, wire.value), delay: wire.delay, init: wire.init });
     added.push(build.gate(wire.name, delayed(wire, driver, delays), wire));
     return { ...wire, value: undefined, delay: undefined, init: undefined };
   };

@@ -99,11 +99,11 @@ export function arbiter(name: string, delay: ast.Expression | undefined, span: S
       { delay },
     );
   if (/^MUTEX(_early|_late)?$/.test(name)) {
-    return build.module(name, ports("r1", "g1", "r2", "g2"), [mutex([net("r2"), net("r1")], ["g2", "g1"])], span);
+    return build.cell(name, ports("r1", "g1", "r2", "g2"), [mutex([net("r2"), net("r1")], ["g2", "g1"])], span);
   }
   if (!/^WAIT[01]?$/.test(name)) return undefined;
   const absent = name === "WAIT0" ? net("sig") : build.unary("!", net("sig"));
-  return build.module(
+  return build.cell(
     name,
     ports("sig", "ctrl", "san"),
     [build.wire("blocked", span), mutex([net("ctrl"), absent], ["san", "blocked"])],

@@ -6,7 +6,7 @@ import { bitsOf, constant, isNet, keyOf, levelOf, netsIn, resize } from "./bits.
 import { mergeGates } from "./cells.js";
 import { Drivers, triState } from "./drivers.js";
 import { type Constant, Evaluator } from "./evaluator.js";
-import { Instances, type Overrides, type Surroundings } from "./instances.js";
+import { Instances, type Overrides, POWER_PIN, type Surroundings } from "./instances.js";
 import { addRegisters } from "./registers.js";
 import { bitAt, type Net, positionIn, Scope } from "./scope.js";
 import type { Assignment, Declaration, Definition, Expression, Instance, Parameter, Path } from "./syntax.js";
@@ -68,16 +68,24 @@ export class ModuleTranslator {
         direction: net.direction === undefined ? undefined : net.direction === "input" ? "in" : "out",
         width: net.range && net.width,
         range: net.range,
+        role: this.roleOf(net),
         value: net.value,
         init: drivers.declaredStarts.get(net),
       });
     const wires = [...scope.nets.values()].filter(({ direction }) => !direction).map(wire);
-    return build.module(
-      name,
-      ports.map(wire),
-      [...wires, ...drivers.items, ...instances.pending.map((finish) => finish())],
-      definition.name,
-    );
+    const body = [...wires, ...drivers.items, ...instances.pending.map((finish) => finish())];
+    // A library may hold whole blocks too, whose nets are as real as the design's. One instance is only a wrapper's.
+    const isOneCell = definition.isDeclaredCell || (definition.isCell && instances.pending.length <= 1);
+    return (isOneCell ? build.cell : build.module)(name, ports.map(wire), body, definition.name);
+  }
+
+  /** Outside a cell, a port that is read may be a signal that is only named like a supply. */
+  private roleOf({ isHelper, type, direction, name, reads }: Net): ast.Wire["role"] {
+    if (isHelper) return "Helper";
+    const isPowerPin = direction === "input" && POWER_PIN.test(name.name);
+    return type?.startsWith("supply") || (isPowerPin && (this.definition.isCell || reads.length === 0))
+      ? "Supply"
+      : undefined;
   }
 
   private setParameters(overrides: Overrides): void {

@@ -91,6 +91,7 @@ class VerilogFile implements Surroundings {
         }),
       );
     } else this.definitions.set(name.name, definition);
+    definition.isDeclaredCell = definition.isCell;
     definition.isCell ||= this.isLibrary;
     for (const item of definition.problem ? [] : definition.items)
       if (item.kind === "instance") this.instantiated.add(item.type.name);
@@ -187,7 +188,10 @@ class VerilogFile implements Surroundings {
   private builtIn(type: ast.Name): ast.Module | undefined {
     const { name } = type;
     const text = yosysCell(name);
-    if (text) return this.translate([...this.parse({ ...this.context.source, text }, type)][0], [], type);
+    if (text) {
+      const [definition] = this.parse({ ...this.context.source, text }, type);
+      return this.translate({ ...definition, isDeclaredCell: true }, [], type);
+    }
     const module = arbiter(name, this.gateDelay === undefined ? undefined : build.duration(this.gateDelay, type), type);
     if (module) return this.adopt(module);
     this.modules.set(name, undefined);

@@ -34,6 +34,8 @@ export interface Net {
   readonly drivers: (Driver[] | undefined)[];
   readonly reads: (Span | undefined)[];
   starts?: (number | undefined)[];
+  /** The file does not have it. */
+  isHelper?: boolean;
   /** Of a wire that holds the result of arithmetic. */
   value?: ast.Expression;
 }
@@ -82,7 +84,9 @@ export class Scope {
   }
 
   fresh(stem: string, span: Span, width?: number): Net {
-    return this.add(build.name(this.freshName(stem), span), width === undefined ? undefined : [width - 1, 0]);
+    const net = this.add(build.name(this.freshName(stem), span), width === undefined ? undefined : [width - 1, 0]);
+    net.isHelper = true;
+    return net;
   }
 
   read(place: Place, span: Span): Bit {

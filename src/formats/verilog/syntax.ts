@@ -124,6 +124,8 @@ export interface Definition {
   readonly starts: (Span & { readonly net: string; readonly level: number })[];
   readonly ignored: [what: string, span: Span][];
   isCell: boolean;
+  /** It is a cell by `celldefine` or `specify`, or is built in, and not merely for standing in a library. */
+  isDeclaredCell?: boolean;
   table?: Row[];
   /** Why it could not be read. */
   problem?: Problem;

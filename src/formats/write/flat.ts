@@ -1,8 +1,8 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { plural } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
-import { signalName, sizesOf } from "../../netlist/names.js";
-import { bitCount, cellOf, GateKind, gateSpan, type Netlist, pinsOf } from "../../netlist/netlist.js";
+import { signalName, signalsOf, sizesOf } from "../../netlist/names.js";
+import { cellOf, GateKind, gateSpan, type Netlist, pinsOf } from "../../netlist/netlist.js";
 
 // What the writers of flat netlists share.
 
@@ -56,11 +56,6 @@ export class UniqueNames {
     this.repeats.set(name, 1);
     return name;
   }
-}
-
-function signalsOf(netlist: Netlist, declaration: number): number[] {
-  const first = netlist.declarations.firstSignal[declaration];
-  return Array.from({ length: bitCount(sizesOf(netlist, declaration)) }, (_, bit) => first + bit);
 }
 
 /** The ports of the top module, each member of a bundle as one. */

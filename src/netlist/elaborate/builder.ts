@@ -5,14 +5,17 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import type { Span } from "../../diagnostics/source.js";
 import { groupDigits } from "../../diagnostics/wording.js";
+import type * as ast from "../../dsl/ast.js";
 import type { Naming } from "../names.js";
-import { type Arc, bitCount, type Cell, type GateKind, type Policy } from "../netlist.js";
+import { type Arc, bitCount, type Cell, type GateKind, type Policy, ScopeKind, WireRole } from "../netlist.js";
 import type { SignalTable } from "../program.js";
 import { Column, Pool } from "./column.js";
 
 export function beyondLimit(limit: number, what: string, span?: Span, hint?: string): Problem {
   return new Problem("limit", `more than ${groupDigits(limit)} ${what}`, span, hint);
 }
+
+const NOWHERE: Span = { start: 0, end: 0 };
 
 /** Where the thing being built stands. */
 export interface Origin {
@@ -64,14 +67,17 @@ export class Builder {
     shape: new Column(),
     scope: new Column(),
     firstSignal: new Column(),
+    role: new Column(),
     sourceStart: new Column(),
   };
   readonly scopes = {
     name: [] as string[],
     module: [] as string[],
     parent: new Column(),
+    kind: new Column(),
     key: new Column(),
     sourceStart: new Column(),
+    sourceEnd: new Column(),
   };
   readonly shapes = new Pool<readonly number[]>();
   readonly channels = new Pool<Channel>();
@@ -113,6 +119,7 @@ export class Builder {
         shape: declarations.shape.view(),
         scope: declarations.scope.view(),
         firstSignal: declarations.firstSignal.view(),
+        role: declarations.role.view(),
         sourceStart: declarations.sourceStart.view(),
       },
       shapes: this.shapes.entries,
@@ -120,19 +127,40 @@ export class Builder {
         name: scopes.name,
         module: scopes.module,
         parent: scopes.parent.view(),
+        kind: scopes.kind.view(),
         key: scopes.key.view(),
         sourceStart: scopes.sourceStart.view(),
       },
     };
   }
 
-  addScope(name: string, module: string, parent: number, key: number, sourceStart = 0): number {
-    if (this.scopes.name.length >= LIMITS.instances) throw beyondLimit(LIMITS.instances, "instances");
-    this.scopes.module.push(module);
-    this.scopes.parent.push(parent);
-    this.scopes.key.push(key);
-    this.scopes.sourceStart.push(sourceStart);
-    return this.scopes.name.push(name) - 1;
+  /** A test has no module, and the top no parent. `span` is where the instance's name stands. */
+  addScope(name: string, module: ast.Module | undefined, parent = -1, key = 0, span: Span = NOWHERE): number {
+    const { scopes } = this;
+    if (scopes.name.length >= LIMITS.instances) throw beyondLimit(LIMITS.instances, "instances");
+    scopes.module.push(module?.name.name ?? "test");
+    scopes.parent.push(parent);
+    scopes.kind.push(this.kindOfScope(module, parent));
+    scopes.key.push(key);
+    scopes.sourceStart.push(span.start);
+    scopes.sourceEnd.push(span.end);
+    return scopes.name.push(name) - 1;
+  }
+
+  /** A cell that is itself the top is the design. */
+  private kindOfScope(module: ast.Module | undefined, parent: number): number {
+    if (parent >= 0 && this.scopes.kind.values[parent] >= ScopeKind.Cell) return ScopeKind.InsideCell;
+    if (parent >= 0 && module?.isCell) return ScopeKind.Cell;
+    return module?.isForeign ? ScopeKind.Foreign : ScopeKind.Anet;
+  }
+
+  /** A line of a library says nothing of the design, so a cell's gates go by its instance. */
+  private spanOf({ scope, span }: Origin): Span {
+    const { kind, parent, sourceStart, sourceEnd } = this.scopes;
+    let cell = scope;
+    while (kind.values[cell] === ScopeKind.InsideCell) cell = parent.values[cell];
+    if (kind.values[cell] !== ScopeKind.Cell) return span;
+    return { start: sourceStart.values[cell], end: sourceEnd.values[cell] };
   }
 
   /** Returns the first of `count` new signals. */
@@ -144,12 +172,13 @@ export class Builder {
     return first;
   }
 
-  declare(name: string, sizes: readonly number[], scope: number, span: Span): number {
+  declare(name: string, sizes: readonly number[], scope: number, span: Span, role?: ast.Wire["role"]): number {
     const first = this.addSignals(bitCount(sizes));
     this.declarations.name.push(name);
     this.declarations.shape.push(sizes.length === 0 ? 0 : this.shapes.add(sizes.join(), sizes));
     this.declarations.scope.push(scope);
     this.declarations.firstSignal.push(first);
+    this.declarations.role.push(role ? WireRole[role] : WireRole.Signal);
     this.declarations.sourceStart.push(span.start);
     return first;
   }
@@ -195,8 +224,9 @@ export class Builder {
     gates.pinStart.push(gates.pins.length);
     gates.output.push(output);
     gates.scope.push(origin.scope);
-    gates.sourceStart.push(origin.span.start);
-    gates.sourceEnd.push(origin.span.end);
+    const { start, end } = this.spanOf(origin);
+    gates.sourceStart.push(start);
+    gates.sourceEnd.push(end);
     return gates.kind.length - 1;
   }
 

@@ -131,7 +131,7 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     if (thrown !== FAILED_AS_EXPECTED) throw thrown;
     problems.throwIfFailed();
     builder = new Builder();
-    builder.addScope(root.name, "test", -1, 0);
+    builder.addScope(root.name, undefined);
     program = { processes: [], conditions: [], functions: [], variables: [] };
   }
 

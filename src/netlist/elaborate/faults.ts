@@ -5,6 +5,7 @@ import { suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import { fitToWidth } from "../../values/bitwise.js";
 import { asChannel, asDuration, asInteger, asLevel, asString, type Value } from "../../values/value.js";
+import { gateStruck } from "../chip.js";
 import { branchOf, withFaultSites } from "../edits.js";
 import { findSignals, matchSignals, suggestPath } from "../glob.js";
 import { netName, scopePrefix } from "../names.js";
@@ -214,7 +215,7 @@ export class Faults {
       forEachSignal(target.place.table, (signal) => {
         const net = netlist.signals.net[signal];
         if (!actsInCell(target.kind)) sites.push(signal);
-        else if (!fits(netlist, net))
+        else if (!fits(netlist, gateStruck(netlist, target.kind, net)))
           report(new Problem("argument", `\`${netName(netlist, net)}\` is not driven by a ${name}`, target.span, hint));
       });
     }
@@ -231,7 +232,9 @@ function matchPattern(
   const matched = matchSignals(netlist, pattern.text, pattern.scope);
   const siteOf = (signal: number): number => {
     const port = actsInCell(kind) ? -1 : branchOf(signals, signal);
-    return port >= 0 ? port : ~signals.net[signal];
+    const net = signals.net[signal];
+    const struck = gateStruck(netlist, kind, net);
+    return port >= 0 ? port : ~(struck < 0 ? net : struck);
   };
   const bySite = new Map(matched.map((signal) => [siteOf(signal), signal]));
   // A fault on a net reaches its branches already; striking those too would undo an inversion.

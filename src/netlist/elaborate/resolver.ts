@@ -233,7 +233,7 @@ export class Resolver {
 
   private allocate(node: ast.Wire, path: string, sizes: readonly number[], scope: number, root: ast.Name): Nets {
     if (node.name.name === "_") throw new Problem("syntax", "`_` cannot name a wire", node.name);
-    return new Nets(this.context.builder.declare(path, sizes, scope, root), sizes);
+    return new Nets(this.context.builder.declare(path, sizes, scope, root, node.role), sizes);
   }
 
   private wire(node: ast.Wire, path: string, scope: Scope, root: ast.Name, depth: number): Meaning {
@@ -305,7 +305,7 @@ export class Resolver {
 
   /** The scope of a test or a top module. */
   openRoot(template: ast.Module | ast.Test, name: string, outside: Environment, given: (Meaning | undefined)[]): Scope {
-    const id = this.context.builder.addScope(name, template.kind === "module" ? template.name.name : "test", -1, 0);
+    const id = this.context.builder.addScope(name, template.kind === "module" ? template : undefined);
     return this.open(template, outside, given, { id, body: blockOf(template), declaration: template, depth: 0 }, 0);
   }
 
@@ -322,13 +322,7 @@ export class Resolver {
       throw beyondLimit(LIMITS.recursiveInstances, "instances of modules inside themselves", node, stop);
     }
     const key = nameKey(scope.key, node.name.name);
-    const id = this.context.builder.addScope(
-      node.name.name + scope.indices,
-      module.name.name,
-      outer.id,
-      key,
-      node.name.start,
-    );
+    const id = this.context.builder.addScope(node.name.name + scope.indices, module, outer.id, key, node.name);
     const owner = { id, body: blockOf(module), declaration: module, outer, depth: outer.depth + 1 };
     return new InstanceOf(module, this.open(module, file, given, owner, key));
   }

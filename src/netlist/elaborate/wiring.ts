@@ -167,7 +167,7 @@ export class Wiring {
           evaluator.resolver.declare(inner, port);
           continue;
         }
-        if (!given && port.isSupply) {
+        if (!given && port.isOptional) {
           this.feed(evaluator.resolver.declare(inner, port) as Nets, [LOW], port.name);
           continue;
         }

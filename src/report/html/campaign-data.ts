@@ -1,4 +1,4 @@
-import { OUTCOME_CLASSES } from "../../analysis/campaign/campaign.js";
+import { OUTCOME_CLASSES } from "../../analysis/campaign/outcome.js";
 import { injectionsOf, type RunRecord } from "../../analysis/campaign/record.js";
 import { wilsonInterval } from "../../analysis/campaign/statistics.js";
 import { type CampaignResult, failuresIn } from "../../analysis/campaign/tally.js";

@@ -1,5 +1,6 @@
 import { excerpt } from "../../diagnostics/source.js";
 import { expressionInputs } from "../../netlist/graph.js";
+import { cellAround } from "../../netlist/names.js";
 import { cellOf, GateKind, gateSpan, isCombinational, type Netlist, pinsOf } from "../../netlist/netlist.js";
 import type { PageNet } from "../page-data.js";
 
@@ -40,15 +41,15 @@ function symbolOf(entries: Uint8Array, count: number): Pick<Driver, "symbol" | "
   return undefined;
 }
 
-/** A gate's statement without its target and its delay, or else what kind of gate it is. */
+/** A gate's statement without its target and its delay, or its library cell, or else what kind of gate it is. */
 function captionOf(netlist: Netlist, net: number): string {
   const { gates, sources } = netlist;
   const cell = cellOf(netlist, net);
   if (cell) return `${cell.inverted ? "!" : ""}${cell.spec.type}`;
   if (gates.kind[net] === GateKind.Rules) return "rules";
-  const text = excerpt(sources, gateSpan(gates, net), 400)
-    .replace(/^[^=(]*= /, "")
-    .replace(/ after .*|;$/, "");
+  const instance = cellAround(netlist, gates.scope[net]);
+  const statement = instance > 0 ? netlist.scopes.module[instance] : excerpt(sources, gateSpan(gates, net), 400);
+  const text = statement.replace(/^[^=(]*= /, "").replace(/ after .*|;$/, "");
   if (text.length <= LONGEST_CAPTION) return text;
   const brief = text.replace(/, \w+ = .*\)$/, ", …)");
   return brief.length <= LONGEST_CAPTION ? brief : `${brief.slice(0, LONGEST_CAPTION - 1)}…`;
