@@ -59,7 +59,7 @@ export interface Gates {
   /** The signal that names the net, or -1. */
   readonly output: Int32Array;
   readonly scope: Int32Array;
-  /** The gate's statement; for a gate of a library cell, the name of the cell's instance. */
+  /** The gate's statement; for a gate of a library cell, the cell's instance. */
   readonly sourceStart: Int32Array;
   readonly sourceEnd: Int32Array;
 }

@@ -4,7 +4,7 @@ import { locate } from "../../diagnostics/source.js";
 import { listWords } from "../../diagnostics/wording.js";
 import { RECORD_SHIFT } from "../../kernel/layout.js";
 import type { Result } from "../../kernel/result.js";
-import { netName } from "../../netlist/names.js";
+import { gateName } from "../../netlist/chip.js";
 import { gateSpan, type Netlist } from "../../netlist/netlist.js";
 import { runOf } from "../../netlist/program.js";
 import { type SimulateOptions, simulate } from "../../simulation.js";
@@ -128,7 +128,7 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
   const wiring = new Wiring(netlist);
   const domains = new Domains(wiring, changes);
   const timing = prepareTrial(netlist, { ...options, print: undefined });
-  const name = (net: number): string => netName(netlist, net);
+  const name = (net: number): string => gateName(netlist, net);
 
   const phases = new Map<string, { origin: number; domain: number; probe: PhaseProbe }>();
   const cellCounts = new Map<number, number>();

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { pipeline } from "../../bench/pipeline.js";
-import { Campaign, type CampaignOptions } from "../../src/analysis/campaign/campaign.js";
-import { injectionOf } from "../../src/analysis/campaign/plan.js";
-import { diagnosticsOf, NS, netlistOf, PS, simulationOf } from "../support.js";
+import { pipeline } from "../../../bench/pipeline.js";
+import { Campaign, type CampaignOptions } from "../../../src/analysis/campaign/campaign.js";
+import { injectionOf } from "../../../src/analysis/campaign/plan.js";
+import { diagnosticsOf, NS, netlistOf, PS, simulationOf } from "../../support.js";
 
 const RING = `test "ring" {
   wire q[5];

@@ -1,0 +1,90 @@
+import { expect, test } from "vitest";
+import { Campaign, type CampaignOptions } from "../../../src/analysis/campaign/campaign.js";
+import { CAMPAIGN_FAULTS, type CampaignFault, injectionOf } from "../../../src/analysis/campaign/plan.js";
+import { elaborate, load } from "../../../src/index.js";
+import { Dice } from "../../reference/generator.js";
+import { seedsToTry } from "../../seeds.js";
+import { type Bench, randomBench } from "./benches.js";
+import { plainClasses, plainRun } from "./plain-classes.js";
+
+const RUNS = 40;
+/** Of those, how many a plain simulation repeats. */
+const REPEATED = 6;
+
+function optionsFor({ circuit, nets, wires, unit }: Bench, dice: Dice): CampaignOptions {
+  const kinds = circuit.drivers.map(({ kind }) => kind);
+  const stores = kinds.some((kind) => ["C", "th", "rules", "latch", "dff", "mutex"].includes(kind));
+  const possible = CAMPAIGN_FAULTS.filter((kind) =>
+    kind === "setup" || kind === "hold" ? kinds.includes("dff") : kind !== "seu" || stores,
+  );
+  // Only a run whose faults have ended can rejoin the fault-free one.
+  const faults: CampaignFault[] = dice.chance(70) ? (stores ? ["set", "seu"] : ["set"]) : [dice.pick(possible)];
+  const isCapture = faults[0] === "setup" || faults[0] === "hold";
+  return {
+    faults,
+    targets: faults[0] === "crosstalk" ? wires.slice(0, 3) : isCapture ? ["*"] : undefined,
+    branches: faults[0] !== "crosstalk" && dice.chance(30),
+    observe: dice.shuffled(nets).slice(0, dice.between(1, 3)),
+    width: [unit, unit * dice.between(1, 12)],
+    multiple: dice.pick([1, 1, 1, 2]),
+    runs: RUNS,
+    maxRounds: 200,
+  };
+}
+
+function check(seed: number, seen: (what: string) => void) {
+  const bench = randomBench(seed);
+  const design = load("generated.anet", bench.source);
+  const survey = plainRun(design, {});
+  if (survey.failure || !survey.isOver) return;
+  const parameters = { EXPECTED: String(survey.reports.probe) };
+  const options = optionsFor(bench, new Dice(seed + 0.5e9));
+  const netlist = elaborate(design, { parameters });
+  const [forked, whole] = [true, false].map((forks) => new Campaign(netlist, { ...options, forks }));
+  const goingOn = { ...parameters, EXTRA: `${survey.end}fs` };
+  const good = plainRun(design, goingOn);
+
+  for (let run = 0; run < RUNS; run++) {
+    const strikes = forked.plan.strikesOf(run);
+    const inject = strikes.map(injectionOf);
+    const context = () =>
+      `seed ${seed}, ${inject.join("; ")}, ${JSON.stringify({ ...options, parameters })}\n${bench.source}`;
+    const [outcome, expected] = [forked.run(run), whole.run(run)];
+    if (JSON.stringify(outcome) !== JSON.stringify(expected)) expect(outcome, context()).toEqual(expected);
+    seen(`class ${outcome.class}`);
+    for (const { kind } of strikes) seen(`fault ${kind}`);
+    if (run >= REPEATED && outcome.class !== "wrong") continue;
+    if (run >= 2 * REPEATED) continue;
+    const classes = plainClasses(bench, options.observe as string[], good, () => plainRun(design, goingOn, inject));
+    if (classes.length === 0) continue;
+    expect(classes, context()).toContain(`${outcome.class} ${outcome.check ?? ""}`.trim());
+    seen("compared with a plain simulation");
+    if (classes.includes("by a stray pulse")) seen("stray pulse");
+  }
+  for (const driver of bench.circuit.drivers) {
+    seen(`cell ${driver.kind}`);
+    if ("delay" in driver) seen(`channel ${driver.delay.kind}`);
+  }
+  if (forked.rejoined > 0) seen(`rejoined under the probe ${bench.probe}`);
+}
+
+test("forked runs, whole runs and plain simulations give the same classes on generated circuits", {
+  timeout: 0,
+}, () => {
+  const counts = new Map<string, number>();
+  const seeds = seedsToTry(150);
+  for (const seed of seeds) check(seed, (what) => counts.set(what, (counts.get(what) ?? 0) + 1));
+  if (process.env.ANET_CIRCUITS) console.log([...counts].sort().join("\n"));
+  const all = (what: string, names: string) => names.split(" ").map((name) => `${what} ${name}`);
+  expect([...counts.keys()]).toEqual(
+    expect.arrayContaining([
+      ...all("class", "masked delayed latent wrong metastable deadlock check"),
+      ...all("fault", CAMPAIGN_FAULTS.join(" ")),
+      ...all("cell", "logic branch C th rules latch dff mutex clock noise process"),
+      ...all("channel", "inertial transport involution"),
+      ...all("rejoined under the probe", "none now last count events samples list random"),
+      "stray pulse",
+    ]),
+  );
+  expect(counts.get("compared with a plain simulation")).toBeGreaterThan(3 * seeds.length);
+});
