@@ -1,7 +1,7 @@
-import { branchOf } from "./edits.js";
 import { cellAround, declarationOf, designSignalOf, isNamedByDesign, netName, netsWithRole } from "./names.js";
 import {
   BUFFER_TABLE,
+  branchOf,
   GateKind,
   holdsState,
   isCombinational,

@@ -1,5 +1,5 @@
 import { Immer } from "immer";
-import { BUFFER_TABLE, GateKind, type Netlist, NO_INIT, type Signals } from "./netlist.js";
+import { BUFFER_TABLE, branchOf, GateKind, type Netlist, NO_INIT } from "./netlist.js";
 
 // Freezing would walk millions of names, and the netlist's type is read-only already.
 export const immer = new Immer({ autoFreeze: false });
@@ -15,12 +15,6 @@ export function resolveNets(upstream: Int32Array): Int32Array {
     for (let at = signal; at !== last && net[last] >= 0; at = upstream[at]) net[at] = net[last];
   }
   return net;
-}
-
-/** The nearest input port between a signal and its driver, or -1. */
-export function branchOf({ upstream, isBranch }: Signals, signal: number): number {
-  for (let at = signal; upstream[at] >= 0; at = upstream[at]) if (isBranch[at]) return at;
-  return -1;
 }
 
 function extended<Column extends Int32Array | Uint8Array>(column: Column, rows: readonly number[]): Column {

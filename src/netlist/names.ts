@@ -1,7 +1,6 @@
 import { lastAtMost } from "../diagnostics/source.js";
 import { indexKey, nameKey } from "../values/random.js";
-import { branchOf } from "./edits.js";
-import { bitCount, cellOf, GateKind, type Netlist, pinsOf, ScopeKind, WireRole } from "./netlist.js";
+import { bitCount, branchOf, cellOf, GateKind, type Netlist, pinsOf, ScopeKind, WireRole } from "./netlist.js";
 
 // Names are not stored per net. They are built here, from declarations and scopes, when somebody asks.
 

@@ -242,6 +242,12 @@ export function pinsOf({ pins, pinStart }: Gates, gate: number): Int32Array {
   return pins.subarray(pinStart[gate], pinStart[gate + 1]);
 }
 
+/** The nearest input port between a signal and its driver, or -1. */
+export function branchOf({ upstream, isBranch }: Signals, signal: number): number {
+  for (let at = signal; upstream[at] >= 0; at = upstream[at]) if (isBranch[at]) return at;
+  return -1;
+}
+
 export function gateSpan(gates: Gates, gate: number): Span {
   return { start: gates.sourceStart[gate], end: gates.sourceEnd[gate] };
 }

@@ -1,5 +1,4 @@
-import { branchOf } from "../../netlist/edits.js";
-import { type Netlist, pinsOf } from "../../netlist/netlist.js";
+import { branchOf, type Netlist, pinsOf } from "../../netlist/netlist.js";
 
 /** How to tell a net's forks from the rest of the netlist. */
 export interface Wiring {

@@ -6,10 +6,10 @@ import type * as ast from "../../dsl/ast.js";
 import { fitToWidth } from "../../values/bitwise.js";
 import { asChannel, asDuration, asInteger, asLevel, asString, type Value } from "../../values/value.js";
 import { gateStruck } from "../chip.js";
-import { branchOf, withFaultSites } from "../edits.js";
+import { withFaultSites } from "../edits.js";
 import { findSignals, matchSignals, suggestPath } from "../glob.js";
 import { netName, scopePrefix } from "../names.js";
-import { hasDelay, holdsState, isFlipFlop, type Netlist } from "../netlist.js";
+import { branchOf, hasDelay, holdsState, isFlipFlop, type Netlist } from "../netlist.js";
 import {
   actsInCell,
   type Code,

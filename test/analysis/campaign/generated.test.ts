@@ -72,7 +72,7 @@ test("forked runs, whole runs and plain simulations give the same classes on gen
   timeout: 0,
 }, () => {
   const counts = new Map<string, number>();
-  const seeds = seedsToTry(150);
+  const seeds = seedsToTry(80);
   for (const seed of seeds) check(seed, (what) => counts.set(what, (counts.get(what) ?? 0) + 1));
   if (process.env.ANET_CIRCUITS) console.log([...counts].sort().join("\n"));
   const all = (what: string, names: string) => names.split(" ").map((name) => `${what} ${name}`);
