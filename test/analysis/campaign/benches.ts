@@ -69,7 +69,16 @@ export function randomBench(seed: number): Bench {
     }[probe as string];
     return `go <= ${level}; wait ${answer}${deadline}; ${writes.join(" ")} wait ${time(0, 12)}; ${note ?? ""}`;
   });
+  // Each remembers a glitch on `quiet` for a long time, in state that no net and no event shows.
+  const long = unit * dice.between(10, 40);
+  const witness = dice.pick([
+    `dff(quiet, back, window = ${2 * long}fs) after ${long}fs`,
+    `latch(quiet, !back & far, window = ${2 * long}fs) after ${long}fs`,
+    `quiet ^ back after transport(${unit}fs, spacing = ${time(3, 8)})`,
+    `quiet ^ back after involution(${time(2, 5)}, ${time(2, 5)})`,
+  ]);
   const bench = [
+    `wire quiet = go & !go after ${unit}fs, witness = ${witness};`,
     `wire go, far = go after ${time(2, 9)}, back = far after ${time(2, 9)};`,
     `wire late = far ^ ${net()} after paths(path(far, ${time(1, 4)}), path(back, ${time(5, 9)}), ${time(2, 6)});`,
     "var done = 0; var score = 0; var seen = [];",
@@ -87,7 +96,10 @@ export function randomBench(seed: number): Bench {
   return {
     ...{ source, circuit, probe, unit },
     nets: [...names, "far", "back", "late"],
-    stateNets: named((driver) => !STATELESS.includes(driver.kind) || ("init" in driver && driver.init !== undefined)),
+    stateNets: [
+      ...named((driver) => !STATELESS.includes(driver.kind) || ("init" in driver && driver.init !== undefined)),
+      ...(/^(dff|latch)/.test(witness) ? ["witness"] : []),
+    ],
     wires: ["far", "back", ...named((driver) => driver.kind === "logic" && driver.delay.rise[0] > 0)],
   };
 }

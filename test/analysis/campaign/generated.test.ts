@@ -11,20 +11,26 @@ const RUNS = 40;
 /** Of those, how many a plain simulation repeats. */
 const REPEATED = 6;
 
-function optionsFor({ circuit, nets, wires, unit }: Bench, dice: Dice): CampaignOptions {
+function optionsFor({ circuit, nets, wires, unit }: Bench, seed: number): CampaignOptions {
+  const dice = new Dice(seed + 0.5e9);
   const kinds = circuit.drivers.map(({ kind }) => kind);
   const stores = kinds.some((kind) => ["C", "th", "rules", "latch", "dff", "mutex"].includes(kind));
   const possible = CAMPAIGN_FAULTS.filter((kind) =>
     kind === "setup" || kind === "hold" ? kinds.includes("dff") : kind !== "seu" || stores,
   );
   // Only a run whose faults have ended can rejoin the fault-free one.
-  const faults: CampaignFault[] = dice.chance(70) ? (stores ? ["set", "seu"] : ["set"]) : [dice.pick(possible)];
+  const faults: CampaignFault[] = dice.chance(65)
+    ? stores
+      ? ["set", "seu"]
+      : ["set"]
+    : [possible.find((kind) => kind === CAMPAIGN_FAULTS[seed % CAMPAIGN_FAULTS.length]) ?? "stuck"];
   const isCapture = faults[0] === "setup" || faults[0] === "hold";
+  const isAimed = faults[0] === "set" && dice.chance(30);
   return {
-    faults,
-    targets: faults[0] === "crosstalk" ? wires.slice(0, 3) : isCapture ? ["*"] : undefined,
+    faults: isAimed ? ["set"] : faults,
+    targets: isAimed ? ["quiet"] : faults[0] === "crosstalk" ? wires.slice(0, 3) : isCapture ? ["*"] : undefined,
     branches: faults[0] !== "crosstalk" && dice.chance(30),
-    observe: dice.shuffled(nets).slice(0, dice.between(1, 3)),
+    observe: isAimed ? ["witness"] : dice.shuffled(nets).slice(0, dice.between(1, 3)),
     width: [unit, unit * dice.between(1, 12)],
     multiple: dice.pick([1, 1, 1, 2]),
     runs: RUNS,
@@ -38,7 +44,7 @@ function check(seed: number, seen: (what: string) => void) {
   const survey = plainRun(design, {});
   if (survey.failure || !survey.isOver) return;
   const parameters = { EXPECTED: String(survey.reports.probe) };
-  const options = optionsFor(bench, new Dice(seed + 0.5e9));
+  const options = optionsFor(bench, seed);
   const netlist = elaborate(design, { parameters });
   const [forked, whole] = [true, false].map((forks) => new Campaign(netlist, { ...options, forks }));
   const goingOn = { ...parameters, EXTRA: `${survey.end}fs` };
