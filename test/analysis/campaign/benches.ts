@@ -52,7 +52,7 @@ export function randomBench(seed: number): Bench {
   const names = circuit.drivers.map((_, net) => `n${net}`);
   const net = () => dice.pick(names);
   const probes = probesOf(dice.pick([net(), "back", "late"]));
-  const probe = dice.pick(["none", ...Object.keys(probes)]) as Bench["probe"];
+  const probe = dice.pick(["none", "now", ...Object.keys(probes)]) as Bench["probe"];
 
   const steps = Array.from({ length: dice.between(6, 14) }, (_, step) => {
     const level = (step + 1) % 2;
@@ -69,8 +69,8 @@ export function randomBench(seed: number): Bench {
     }[probe as string];
     return `go <= ${level}; wait ${answer}${deadline}; ${writes.join(" ")} wait ${time(0, 12)}; ${note ?? ""}`;
   });
-  // Each remembers a glitch on `quiet` for a long time, in state that no net and no event shows.
-  const long = unit * dice.between(10, 40);
+  // Each remembers a glitch on `quiet` for a while, in state that no net and no event shows.
+  const long = unit * dice.between(3, 8);
   const witness = dice.pick([
     `dff(quiet, back, window = ${2 * long}fs) after ${long}fs`,
     `latch(quiet, !back & far, window = ${2 * long}fs) after ${long}fs`,

@@ -64,6 +64,26 @@ describe("forking and rejoining give the classes of whole runs", () => {
   });
 });
 
+describe("a run with the levels of the fault-free one does not rejoin it", () => {
+  // Once `y` has passed its edge on, nothing but the state in question tells the runs apart. `tick` makes checkpoints.
+  const bench = (items: string, check: string) => `test "t" {
+    wire a, y = a after 20ps, tick, tock = tick after 1ps; ${items}
+    run { wait 100ps; a <= 1; wait until y; for i in 0..40 { tick <= i % 2; wait 2ps; } wait 1ns; ${check} }
+  }`;
+
+  test("while it lags, and the bench reads the time", () => {
+    const outcomes = classOf(bench("", 'assert now() == 1.2ns, "on time";'), "y", 115 * PS, {
+      width: [9 * PS, 9 * PS],
+    });
+    expect(outcomes).toEqual([{ class: "check", check: "on time" }]);
+  });
+  test("while a flip-flop remembers that its data has just changed", () => {
+    const items = "wire d = a & !a after 1ps, ck = y after 85ps, q = dff(d, ck, window = 180ps) after 100ps;";
+    const outcomes = classOf(bench(items, ""), "d", 125 * PS, { width: [PS, PS], observe: ["q"] });
+    expect(outcomes).toEqual([{ class: "metastable" }]);
+  });
+});
+
 describe("each class", () => {
   // `y` copies `a` 20 ps later, and `a` rises at 110 ps.
   const chain = (checks = "") => `test "t" {
@@ -83,6 +103,10 @@ describe("each class", () => {
   });
   test("one that reaches an observed net is wrong", () => {
     expect(classOf(chain(), "a", 500 * PS, width(20))).toEqual([{ class: "wrong" }]);
+  });
+  test("so is a pulse too many on a net that goes on switching, if its last change is on time", () => {
+    const source = 'test "t" { wire clk = clock(100ps), y = clk after 10ps; run 1ns; }';
+    expect(classOf(source, "y", 520 * PS, { ...width(5), observe: ["y"] })).toEqual([{ class: "wrong" }]);
   });
   test("a hazard that turns into 'm there is metastable", () => {
     expect(classOf(chain(), "a", 500 * PS, { ...width(19), hazards: "meta" })).toEqual([{ class: "metastable" }]);

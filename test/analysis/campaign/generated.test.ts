@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Campaign, type CampaignOptions } from "../../../src/analysis/campaign/campaign.js";
-import { CAMPAIGN_FAULTS, type CampaignFault, injectionOf } from "../../../src/analysis/campaign/plan.js";
+import { CAMPAIGN_FAULTS, injectionOf } from "../../../src/analysis/campaign/plan.js";
 import { elaborate, load } from "../../../src/index.js";
 import { Dice } from "../../reference/generator.js";
 import { seedsToTry } from "../../seeds.js";
@@ -11,31 +11,29 @@ const RUNS = 40;
 /** Of those, how many a plain simulation repeats. */
 const REPEATED = 6;
 
-function optionsFor({ circuit, nets, wires, unit }: Bench, seed: number): CampaignOptions {
+function optionsFor({ circuit, nets, wires, unit, source }: Bench, seed: number): CampaignOptions {
   const dice = new Dice(seed + 0.5e9);
-  const kinds = circuit.drivers.map(({ kind }) => kind);
-  const stores = kinds.some((kind) => ["C", "th", "rules", "latch", "dff", "mutex"].includes(kind));
-  const possible = CAMPAIGN_FAULTS.filter((kind) =>
-    kind === "setup" || kind === "hold" ? kinds.includes("dff") : kind !== "seu" || stores,
-  );
-  // Only a run whose faults have ended can rejoin the fault-free one.
-  const faults: CampaignFault[] = dice.chance(65)
-    ? stores
-      ? ["set", "seu"]
-      : ["set"]
-    : [possible.find((kind) => kind === CAMPAIGN_FAULTS[seed % CAMPAIGN_FAULTS.length]) ?? "stuck"];
-  const isCapture = faults[0] === "setup" || faults[0] === "hold";
-  const isAimed = faults[0] === "set" && dice.chance(30);
-  return {
-    faults: isAimed ? ["set"] : faults,
-    targets: isAimed ? ["quiet"] : faults[0] === "crosstalk" ? wires.slice(0, 3) : isCapture ? ["*"] : undefined,
-    branches: faults[0] !== "crosstalk" && dice.chance(30),
-    observe: isAimed ? ["witness"] : dice.shuffled(nets).slice(0, dice.between(1, 3)),
+  const common = {
+    observe: dice.shuffled(nets).slice(0, dice.between(1, 3)),
     width: [unit, unit * dice.between(1, 12)],
     multiple: dice.pick([1, 1, 1, 2]),
     runs: RUNS,
     maxRounds: 200,
-  };
+  } as const;
+  const stores = circuit.drivers.some(({ kind }) => ["C", "th", "rules", "latch", "dff", "mutex"].includes(kind));
+  // Only a run whose faults have ended can rejoin the fault-free one, so most are transients.
+  switch (seed % 4) {
+    case 0:
+      return { ...common, faults: stores ? ["set", "seu"] : ["set"], branches: dice.chance(40) };
+    case 1:
+      // These hold the bench's edges back, so that runs rejoin late.
+      return { ...common, targets: ["far", "back"] };
+    case 2:
+      return { ...common, targets: ["quiet"], observe: ["witness"], width: [unit, 2 * unit] };
+  }
+  if (source.includes("dff(")) return { ...common, faults: ["setup", "hold", "stuck"], targets: ["*"] };
+  if (dice.chance(30)) return { ...common, faults: ["crosstalk"], targets: wires.slice(0, 3) };
+  return { ...common, faults: ["stuck", "slow", "bridge", "set"], branches: dice.chance(40) };
 }
 
 function check(seed: number, seen: (what: string) => void) {
