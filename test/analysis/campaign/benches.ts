@@ -35,7 +35,8 @@ function probesOf(net: string) {
   };
 }
 
-export function randomBench(seed: number): Bench {
+/** A bench that `isBusy` has many instants just before each answer, so that runs can rejoin there. */
+export function randomBench(seed: number, isBusy = false): Bench {
   const dice = new Dice(~seed);
   const whole = randomCircuit(seed, { runts: true, mostNets: 12 });
   const unit = whole.duration / 150;
@@ -70,17 +71,18 @@ export function randomBench(seed: number): Bench {
     return `go <= ${level}; wait ${answer}${deadline}; ${writes.join(" ")} wait ${time(0, 12)}; ${note ?? ""}`;
   });
   // Each remembers a glitch on `quiet` for a while, in state that no net and no event shows.
-  const long = unit * dice.between(3, 8);
+  const long = unit * dice.between(8, 14);
   const witness = dice.pick([
     `dff(quiet, back, window = ${2 * long}fs) after ${long}fs`,
     `latch(quiet, !back & far, window = ${2 * long}fs) after ${long}fs`,
-    `quiet ^ back after transport(${unit}fs, spacing = ${time(3, 8)})`,
-    `quiet ^ back after involution(${time(2, 5)}, ${time(2, 5)})`,
+    `quiet ^ back after transport(${unit}fs, spacing = ${time(8, 14)})`,
+    `quiet ^ back after involution(${time(4, 9)}, ${time(4, 9)})`,
   ]);
   const bench = [
     `wire quiet = go & !go after ${unit}fs, witness = ${witness};`,
     `wire go, far = go after ${time(2, 9)}, back = far after ${time(2, 9)};`,
     `wire late = far ^ ${net()} after paths(path(far, ${time(1, 4)}), path(back, ${time(5, 9)}), ${time(2, 6)});`,
+    isBusy ? `for tap in 1..48 { wire echo = far after ${Math.ceil(unit / 25)}fs * tap; }` : "",
     "var done = 0; var score = 0; var seen = [];",
     `process {\n    ${steps.join("\n    ")}`,
     `  var probe = ${probes[probe]}; report probe = probe;`,

@@ -37,7 +37,7 @@ function optionsFor({ circuit, nets, wires, unit, source }: Bench, seed: number)
 }
 
 function check(seed: number, seen: (what: string) => void) {
-  const bench = randomBench(seed);
+  const bench = randomBench(seed, seed % 4 === 2);
   const design = load("generated.anet", bench.source);
   const survey = plainRun(design, {});
   if (survey.failure || !survey.isOver) return;
