@@ -48,17 +48,30 @@ describe("every run ends", () => {
     expect(outcomeOf(items)).toEqual(ENDLESS);
   });
 
-  test("wherever it forks from, also at the edge of its budget", () => {
-    // A pulse on `y` sets off a burst, whose length grows with the time; some just fit, and then rejoin.
-    const netlist = netlistOf(`test "t" { wire y = C(0, 1) after 1ns init 0, busy;
-      run { for step in 0..100 { wait 1ps; if y { for i in 0..(21_400 + 30 * step) { busy <= 1; wait 1fs; busy <= 0; wait 1fs; } } } } }`);
-    const options = { targets: ["y"], observe: ["busy"], width: [PS, PS], step: 5 * PS, from: 1 } as const;
+  test("wherever it forks from or could rejoin, also at the edge of its budget", () => {
+    // The clock makes 5,000 transitions, so the budget is 90,960. A pulse on `y` adds one for each of its femtoseconds.
+    const netlist = netlistOf(
+      `test "t" { wire clk = clock(2ps), y = clk & !clk after 1ns, busy = y & !busy after 1fs; run 5ns; }`,
+    );
     const [forked, whole] = [true, false].map((forks) => {
-      const campaign = new Campaign(netlist, { ...options, forks });
-      return Array.from({ length: campaign.plan.runCount }, (_, run) => campaign.run(run).class);
+      const options = {
+        targets: ["y"],
+        observe: ["clk"],
+        width: [85 * PS, 91 * PS],
+        to: 3 * NS,
+        runs: 16,
+        forks,
+      } as const;
+      const campaign = new Campaign(netlist, options);
+      return Array.from({ length: options.runs }, (_, run) => campaign.run(run).class);
     });
     expect(forked).toEqual(whole);
-    expect(new Set(forked)).toEqual(new Set(["wrong", "deadlock"]));
+    expect(new Set(forked)).toEqual(new Set(["masked", "deadlock"]));
+  });
+
+  test("and a late one has as many instants again to catch up", () => {
+    const items = `wire a, y = a after 1ns; process { for i in 0..20_000 { wait 1ps; } } run { wait 10ns; a <= 1; wait 2ns; }`;
+    expect(outcomeOf(items, { faults: ["slow"], width: [9 * NS, 9 * NS] })).toEqual({ class: "delayed" });
   });
 
   test("the report counts the runs that were given up", () => {

@@ -71,6 +71,37 @@ describe("what is struck", () => {
     expect(targetsOf(verilog("input a, output y", "pair p (a, y);", library))).toEqual(["p.between", "y"]);
   });
 
+  test("no fork inside a cell is", () => {
+    const library = `module inv (input a, output y); not (y, a); endmodule
+      \`celldefine
+      module twice (input a, output y, z); inv u (a, y); inv v (a, z); endmodule`;
+    expect(targetsOf(verilog("input a, output y, z", "twice t (a, y, z);", library), { branches: true })).toEqual([
+      "y",
+      "z",
+    ]);
+  });
+
+  test("a module whose paths SDF times is a cell", () => {
+    const files = {
+      "top.v": `module buffer (input a, output y); wire n; not (n, a); not (y, n); endmodule
+        module top (input a, output y); buffer b (a, y); endmodule`,
+      "top.sdf": '(DELAYFILE (CELL (CELLTYPE "buffer") (INSTANCE b) (DELAY (ABSOLUTE (IOPATH a y (1))))))',
+    };
+    expect(targetsOf(elaborate(load("top.v", { files })))).toEqual(["b.n", "y"]);
+    expect(targetsOf(elaborate(load("top.v", { files, sdf: ["top.sdf"] })))).toEqual(["y"]);
+  });
+
+  test("the open output of one of Yosys's cells is not", () => {
+    const body = "\\$_NOT_ g (.A(a), .Y(y)); \\$_NOT_ spare (.A(a), .Y());";
+    expect(targetsOf(verilog("input a, output y", body))).toEqual(["y"]);
+  });
+
+  test("a cell's loop through its own pin is, with a fault on that pin too", () => {
+    const files = { "top.v": "module top (output y); INV g (.A(y), .Y(y)); endmodule", "cells.lib": LIBERTY };
+    const design = load("top.v", { files, libraries: ["cells.lib"], gateDelay: PS });
+    expect(targetsOf(elaborate(design, { inject: ["stuck(g.A, 0, at = 1ns)"] }))).toEqual(["y"]);
+  });
+
   test("a cell that is the top is the design", () => {
     const cell = "`celldefine\nmodule top (input a, output y); wire n; not #1 (n, a); not #1 (y, n); endmodule";
     expect(targetsOf(foreign("top.v", cell))).toEqual(["n", "y"]);
@@ -113,6 +144,14 @@ describe("one stored bit is one target", () => {
     expect(targetsOf(netlist)).toEqual(["(r.M)", "g*"]);
     const struck = (faults: CampaignOptions["faults"]) => new Campaign(netlist, { faults, until: NS }).targets.length;
     expect([struck(["set"]), struck(["seu"])]).toEqual([1, 2]);
+  });
+
+  test("an output that depends on two bits stands for neither", () => {
+    const library = `library (l) { cell (TWO) { pin (D, CK) { direction : input; }
+      ff (A, AN) { clocked_on : CK; next_state : D; } ff (B, BN) { clocked_on : "!CK"; next_state : D; }
+      pin (Y) { direction : output; function : "A & B"; } } }`;
+    const netlist = verilog("input ck, d, output y", "TWO r (.CK(ck), .D(d), .Y(y));", library);
+    expect(targetsOf(netlist)).toEqual(["(r.A)", "(r.B)", "y"]);
   });
 
   test("it goes by the output that shows it plainly", () => {
