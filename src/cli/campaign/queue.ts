@@ -1,6 +1,4 @@
-import { randomUUID } from "node:crypto";
 import { setTimeout } from "node:timers/promises";
-import { plainError } from "../../diagnostics/diagnostic.js";
 import { threadsOf } from "../flags.js";
 import { catchInterruption } from "../interruption.js";
 import { EXIT } from "../terminal.js";
@@ -9,6 +7,8 @@ import type { WorkerFlags } from "./flags.js";
 import type { Reply, Task } from "./prepared.js";
 import { loadBullMq, QUEUE_NAME, RedisLink } from "./redis.js";
 import { remark } from "./report.js";
+import { SentTasks } from "./sent-tasks.js";
+import { TICK_MS, Watchdog } from "./watchdog.js";
 
 const TASKS_IN_QUEUE = 64;
 /** A worker that is silent for this long has died, and its tasks go to others. */
@@ -24,29 +24,26 @@ export async function queueCrew(url: string, tasks = TASKS_IN_QUEUE): Promise<Cr
   const queue = await link.open(new Queue<Task, Reply>(QUEUE_NAME, { connection }));
   // From the oldest event on, or a quick worker could answer before anyone listens.
   const events = await link.open(new QueueEvents(QUEUE_NAME, { connection, lastEventId: "0-0" }));
-  const waiting = new Map<string, { resolve(reply: Reply): void; reject(error: unknown): void }>();
-  events.on("completed", ({ jobId, returnvalue }) => waiting.get(jobId)?.resolve(returnvalue as unknown as Reply));
-  events.on("failed", ({ jobId, failedReason }) =>
-    waiting.get(jobId)?.reject(plainError("limit", `the workers could not do a task: ${failedReason}`)),
-  );
-  link.lost.catch((error) => {
-    for (const { reject } of waiting.values()) reject(error);
-  });
+  const sent = new SentTasks(link, queue, events);
   // Some hosted servers will not list their clients.
-  if ((await queue.getWorkersCount().catch(() => undefined)) === 0)
-    remark(`waiting for an \`anet worker\` at ${link.host}`);
-
-  const run = (task: Task): Promise<Reply> => {
-    const jobId = randomUUID();
-    return new Promise<Reply>((resolve, reject) => {
-      waiting.set(jobId, { resolve, reject });
-      link.ask(queue.add("runs", task, { jobId, removeOnComplete: true, removeOnFail: true })).catch(reject);
-    }).finally(() => waiting.delete(jobId));
-  };
+  const countWorkers = (): Promise<number | undefined> => queue.getWorkersCount().catch(() => undefined);
+  if ((await countWorkers()) === 0) remark(`waiting for an \`anet worker\` at ${link.host}`);
+  const watchdog = new Watchdog({
+    host: link.host,
+    answered: () => sent.answered,
+    resendLost: () => sent.resendLost(),
+    countWorkers,
+    remark,
+    giveUp: link.giveUp,
+  });
+  const timer = setInterval(() => watchdog.tick(), TICK_MS);
   return {
-    lanes: Array.from({ length: tasks }, () => Promise.resolve(run)),
+    lanes: Array.from({ length: tasks }, () => Promise.resolve((task) => sent.run(task))),
     taskMilliseconds: 1000,
-    close: () => link.close([...waiting.keys()].map((jobId) => queue.remove(jobId))),
+    close: () => {
+      clearInterval(timer);
+      return link.close(sent.withdraw());
+    },
   };
 }
 

@@ -3,7 +3,7 @@ import type * as BullMq from "bullmq";
 import { plainError } from "../../diagnostics/diagnostic.js";
 
 /** It names the form of tasks and replies, so that releases that differ in it never meet. */
-export const QUEUE_NAME = "anet-campaign-1";
+export const QUEUE_NAME = "anet-campaign-2";
 
 const RETRY_MS = 1000;
 const MOST_RETRIES = 30;
@@ -34,7 +34,7 @@ export class RedisLink {
   readonly connection: BullMq.ConnectionOptions;
   /** Rejects once the server is given up. */
   readonly lost: Promise<never>;
-  private giveUp: (reason?: string) => void = () => {};
+  giveUp: (reason?: string) => void = () => {};
   private readonly clients: Client[] = [];
   private lastError = "it does not answer";
   private isUp = false;
