@@ -7,16 +7,17 @@ import { groupDigits } from "../diagnostics/wording.js";
 import { scopePath } from "../netlist/names.js";
 import type { Fault, Instruction } from "../netlist/program.js";
 import { asWord, element, levelsFor, outOfRange } from "../values/bitwise.js";
+import { closeAllGaps, gapOf, lengthOf, takeFirst } from "../values/list.js";
 import { OPERATIONS } from "../values/operations.js";
 import { drawFine, randomBelow, seededKey, uniformBetween } from "../values/random.js";
-import { requireListWithinLimits, sizeOf } from "../values/size.js";
+import { EMPTY_LIST_SIZE, requireListWithinLimits, sizeOf } from "../values/size.js";
 import {
   asChannel,
   asDuration,
   asIndex,
   asInterval,
   asLevel,
-  asList,
+  asStoredList,
   asString,
   bitLength,
   briefValue,
@@ -46,17 +47,20 @@ const STEPS_PER_ROUND = 100;
 const ELEMENTS_PER_STEP = 16;
 const WIDEST_FAST_WORD = 30;
 
+interface MachineState {
+  variables: Value[];
+  /** How many elements they hold. */
+  stored: number;
+  /** By process: how many random numbers it has drawn. */
+  readonly draws: Int32Array;
+  /** By the name with the path of its instance. */
+  reports: Map<string, { readonly name: string; readonly value: Value }>;
+}
+
 /** The operations that compiled processes call. */
 export class Machine {
-  readonly state: {
-    variables: Value[];
-    /** How many elements they hold. */
-    stored: number;
-    /** By process: how many random numbers it has drawn. */
-    readonly draws: Int32Array;
-    /** By the name with the path of its instance. */
-    reports: Map<string, { readonly name: string; readonly value: Value }>;
-  };
+  private readonly data: MachineState;
+  private mayHaveGaps = false;
   /** The instruction in hand. */
   pc = 0;
   private process = 0;
@@ -70,7 +74,7 @@ export class Machine {
   ) {
     const { program } = kernel.netlist;
     this.records = kernel.nets.records;
-    this.state = {
+    this.data = {
       variables: program.variables.map(copyValue),
       stored: program.variables.reduce((sum: number, value) => sum + sizeOf(value), 0),
       draws: new Int32Array(program.processes.length),
@@ -78,8 +82,19 @@ export class Machine {
     };
   }
 
+  /** With every list a plain array, so that equal values are equal data whatever was popped on the way. */
+  get state(): MachineState {
+    if (this.mayHaveGaps) closeAllGaps(this.data.variables);
+    this.mayHaveGaps = false;
+    return this.data;
+  }
+
+  get reports(): MachineState["reports"] {
+    return this.data.reports;
+  }
+
   get variables(): Value[] {
-    return this.state.variables;
+    return this.data.variables;
   }
 
   enter(process: number): void {
@@ -164,7 +179,7 @@ export class Machine {
   // Variables
 
   assign(slot: number, value: Value): void {
-    const { variables } = this.state;
+    const { variables } = this.data;
     if (variables[slot] === value) return;
     const old = variables[slot];
     variables[slot] = isSingle(value) && isSingle(old) ? value : this.store(value, sizeOf(old), 0);
@@ -180,24 +195,26 @@ export class Machine {
 
   /** A copy of a value to be kept `depth` lists deep in a variable, in place of `freed` elements. */
   private store(value: Value, freed: number, depth: number): Value {
-    this.state.stored += this.measure(value, depth) - freed;
-    if (this.state.stored > LIMITS.storedElements) {
+    this.data.stored += this.measure(value, depth) - freed;
+    if (this.data.stored > LIMITS.storedElements) {
       throw new Problem("limit", `the variables hold more than ${groupDigits(LIMITS.storedElements)} elements`);
     }
     return copyValue(value);
   }
 
   private inside(slot: number, indices: readonly Value[]): Value {
-    return indices.reduce(element, this.state.variables[slot]);
+    return indices.reduce(element, this.data.variables[slot]);
   }
 
   assignElement(slot: number, indices: readonly Value[], value: Value): void {
     const outer = indices.slice(0, -1);
     const container = this.inside(slot, outer);
     const at = asIndex(indices[indices.length - 1]);
-    element(container, at);
+    const old = element(container, at);
     if (Array.isArray(container)) {
-      container[at] = this.store(value, sizeOf(container[at]), indices.length);
+      // Copying the value may close the container's gap.
+      const copy = this.store(value, sizeOf(old), indices.length);
+      container[gapOf(container) + at] = copy;
       this.kernel.watchers.variableChanged(slot);
     } else if (outer.length === 0) {
       this.assign(slot, withBit(container, at, asLevel(value)));
@@ -207,15 +224,18 @@ export class Machine {
   }
 
   push(slot: number, indices: readonly Value[], value: Value): void {
-    const list = asList(this.inside(slot, indices));
-    requireListWithinLimits(list.push(this.store(value, 0, indices.length + 1)), 1);
+    const list = asStoredList(this.inside(slot, indices));
+    list.push(this.store(value, 0, indices.length + 1));
+    requireListWithinLimits(EMPTY_LIST_SIZE + lengthOf(list), 1);
     this.kernel.watchers.variableChanged(slot);
   }
 
   pop(slot: number, indices: readonly Value[]): Value {
-    const oldest = asList(this.inside(slot, indices)).shift();
+    const list = asStoredList(this.inside(slot, indices));
+    const oldest = takeFirst(list);
     if (oldest === undefined) throw new Undefined("`pop` of an empty list");
-    this.state.stored -= sizeOf(oldest);
+    this.mayHaveGaps ||= gapOf(list) > 0;
+    this.data.stored -= sizeOf(oldest);
     this.kernel.watchers.variableChanged(slot);
     return oldest;
   }
@@ -223,15 +243,20 @@ export class Machine {
   /** A comprehension over a list, or over the range from `first` to `end`. */
   collect(filter: (each: Value) => Value, make: (each: Value) => Value, first: Value, end?: Value): Value {
     const made: Value[] = [];
-    let size = 0;
+    let size = EMPTY_LIST_SIZE;
     const visit = (each: Value): void => {
       this.step();
       if (!holds(filter(each))) return;
       size += this.measure(made[made.push(make(each)) - 1], 1);
       requireListWithinLimits(size, 1);
     };
-    if (end === undefined) asList(first).forEach(visit);
-    else for (let each = asIndex(first), stop = asIndex(end); each < stop; each++) visit(each);
+    if (end === undefined) {
+      // The filter or the element may pop from this very list.
+      const list = asStoredList(first);
+      for (let at = 0; at < lengthOf(list); at++) visit(element(list, at));
+    } else {
+      for (let each = asIndex(first), stop = asIndex(end); each < stop; each++) visit(each);
+    }
     return made;
   }
 
@@ -252,7 +277,7 @@ export class Machine {
   private draw(): number {
     const { netlist, seed } = this.kernel;
     if (this.process < 0) throw new Problem("misplaced", "the condition of a fault cannot draw random numbers");
-    return drawFine(seededKey(netlist.program.processes[this.process].key, seed), this.state.draws[this.process]++);
+    return drawFine(seededKey(netlist.program.processes[this.process].key, seed), this.data.draws[this.process]++);
   }
 
   random(bound: Value): Value {
@@ -323,7 +348,9 @@ export class Machine {
   }
 
   print(values: readonly Value[]): void {
-    this.measure(values as Value[]);
+    // Each has the limits to itself, and together they take the turns that a list of them would.
+    const size = values.reduce((sum: number, value) => sum + sizeOf(value), EMPTY_LIST_SIZE);
+    this.stepsLeft -= Math.floor(size / ELEMENTS_PER_STEP);
     this.kernel.print?.(values.map(formatValue).join(" "), this.kernel.queue.now);
   }
 
@@ -334,7 +361,7 @@ export class Machine {
     const path = scopePath(netlist, scope);
     const owner = `${path}${path && "."}${name}${indices}`;
     this.measure(value);
-    this.state.reports.set(owner, { name, value: copyValue(value) });
+    this.data.reports.set(owner, { name, value: copyValue(value) });
   }
 
   inject(

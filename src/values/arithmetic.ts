@@ -1,6 +1,8 @@
 import { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
+import { gapOf, lengthOf } from "./list.js";
 import {
+  asList,
   asReal,
   bitLength,
   briefValue,
@@ -56,7 +58,7 @@ export function negate(a: Value): Value {
 
 /** Applies a scaling to each element of a list, or each time of a delay. */
 function scaleEach(value: Value, scale: (part: Value) => Value): Value {
-  if (Array.isArray(value)) return value.map(scale);
+  if (Array.isArray(value)) return asList(value).map(scale);
   if (!isDelay(value)) return scale(value);
   const channel = { ...value.channel };
   for (const field of ["riseMin", "riseMax", "fallMin", "fallMax", "pure"] as const) {
@@ -143,10 +145,16 @@ export function compare(a: Value, b: Value): number {
   return x.amount - y.amount;
 }
 
+function areEqualLists(a: readonly Value[], b: readonly Value[]): boolean {
+  if (lengthOf(a) !== lengthOf(b)) return false;
+  for (let at = gapOf(a), other = gapOf(b); at < a.length; at++, other++) if (!isEqual(a[at], b[other])) return false;
+  return true;
+}
+
 export function isEqual(a: Value, b: Value): boolean {
   if (isInteger(a) && isInteger(b)) return a === b;
   if (typeof a === "string" && typeof b === "string") return a === b;
-  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, at) => isEqual(item, b[at]));
+  if (Array.isArray(a) && Array.isArray(b)) return areEqualLists(a, b);
   if (isLevels(a) && isLevels(b)) {
     const width = Math.max(a.bits.length, b.bits.length);
     return toBits(a, width).join("") === toBits(b, width).join("");

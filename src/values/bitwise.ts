@@ -3,10 +3,12 @@ import { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { plural } from "../diagnostics/wording.js";
 import { add, multiply, power, subtract } from "./arithmetic.js";
+import { gapOf } from "./list.js";
 import {
   asIndex,
   asInteger,
   asLevel,
+  asList,
   bitLength,
   briefValue,
   fromBits,
@@ -155,8 +157,9 @@ export function outOfRange(index: number, length: number): Undefined {
 export function element(a: Value, index: Value): Value {
   const at = asIndex(index);
   if (Array.isArray(a)) {
-    if (at < 0 || at >= a.length) throw outOfRange(at, a.length);
-    return a[at];
+    const gap = gapOf(a);
+    if (at < 0 || gap + at >= a.length) throw outOfRange(at, a.length - gap);
+    return a[gap + at];
   }
   if (at < 0) throw new Undefined(`there is no bit ${at}`);
   return isLevels(a) ? levelValue(a.bits[at] ?? 0) : bitAnd(shiftRight(a, at), 1);
@@ -172,8 +175,9 @@ export function slice(a: Value, highIndex: Value, lowIndex: Value): Value {
   const low = asIndex(lowIndex);
   requireSliceOrder(high, low);
   if (Array.isArray(a)) {
-    if (low < 0 || high >= a.length) throw outOfRange(low < 0 ? low : high, a.length);
-    return a.slice(low, high + 1);
+    const gap = gapOf(a);
+    if (low < 0 || gap + high >= a.length) throw outOfRange(low < 0 ? low : high, a.length - gap);
+    return a.slice(gap + low, gap + high + 1);
   }
   if (low < 0 || high >= LIMITS.integerBits) throw new Undefined(`there is no bit ${low < 0 ? low : high}`);
   return isLevels(a) ? fromBits(a.bits.slice(low, high + 1)) : truncate(shiftRight(a, low), high - low + 1);
@@ -187,7 +191,7 @@ export function concatenate(widths: Value, ...parts: Value[]): Value {
 
 /** The bits that a reduction reads: those of a bus of known width, of a list of bits, or of a number. */
 function reducedBits(a: Value, width?: Value): Level[] {
-  if (Array.isArray(a)) return a.map(asLevel);
+  if (Array.isArray(a)) return asList(a).map(asLevel);
   const word = asWord(a);
   if (width === undefined && !isLevels(word) && word < 0) throw new Undefined("a negative number has no width");
   return toBits(word, width === undefined ? naturalWidth(word) : asIndex(width));
@@ -214,6 +218,6 @@ export function ones(a: Value, width?: Value): Value {
 /** A value as the levels of a bus, which it must fit. */
 export function levelsFor(value: Value, width: number): readonly Level[] {
   if (!Array.isArray(value)) return toBits(asWord(fitToWidth(value, width)), width);
-  if (value.length !== width) throw new Undefined(`a list of ${value.length} does not fit a bus of ${width}`);
+  if (asList(value).length !== width) throw new Undefined(`a list of ${value.length} does not fit a bus of ${width}`);
   return value.map(asLevel);
 }

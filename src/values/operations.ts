@@ -15,6 +15,7 @@ import {
   subtract,
 } from "./arithmetic.js";
 import * as bits from "./bitwise.js";
+import { gapOf, lengthOf } from "./list.js";
 import { sizeOf } from "./size.js";
 import {
   asChannel,
@@ -25,6 +26,7 @@ import {
   asLevel,
   asList,
   asReal,
+  asStoredList,
   bitLength,
   briefValue,
   copyValue,
@@ -43,7 +45,7 @@ import {
 
 /** `min`, `max` and `sum` take their values one by one, or as one list. */
 function operands(args: Value[]): Value[] {
-  return args.length === 1 && Array.isArray(args[0]) ? args[0] : args;
+  return args.length === 1 && Array.isArray(args[0]) ? asList(args[0]) : args;
 }
 
 function extreme(sign: number): (...args: Value[]) => Value {
@@ -110,6 +112,12 @@ function list(...items: Value[]): Value {
   return items.map(copyValue);
 }
 
+function contains(among: Value, value: Value): Value {
+  const elements = asStoredList(among);
+  for (let at = gapOf(elements); at < elements.length; at++) if (isEqual(elements[at], value)) return 1;
+  return 0;
+}
+
 /** Every pure operation on values. Constants are folded with these, and processes run on them. */
 export const OPERATIONS = {
   add,
@@ -152,8 +160,8 @@ export const OPERATIONS = {
   metastable: (a) => (isLevels(a) ? fromBits(toBits(a, a.bits.length).map((bit) => Number(bit === META))) : 0),
 
   list,
-  len: (a) => (typeof a === "string" ? a.length : asList(a).length),
-  contains: (list, value) => Number(asList(list).some((element) => isEqual(element, value))),
+  len: (a) => (typeof a === "string" ? a.length : lengthOf(asStoredList(a))),
+  contains,
   min: extreme(-1),
   max: extreme(1),
   sum: (...args) => (operands(args).length === 0 ? 0 : operands(args).reduce((a, b) => add(a, b))),

@@ -1,14 +1,16 @@
 import { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { groupDigits } from "../diagnostics/wording.js";
+import { gapOf } from "./list.js";
 import { isLevels, type Value } from "./value.js";
 
 const WORD = 2n ** 64n;
 /** A list takes the memory of about this many elements before it holds any. */
 export const EMPTY_LIST_SIZE = 8;
 
+/** `size` is as `sizeOf` counts. The outermost list itself does not count towards the limit. */
 export function requireListWithinLimits(size: number, depth: number): void {
-  if (size > LIMITS.listSize) {
+  if (size > LIMITS.listSize + EMPTY_LIST_SIZE) {
     const hint = "the lists inside it, their elements and the bits of buses count too";
     throw new Problem("limit", `this list has more than ${groupDigits(LIMITS.listSize)} elements`, undefined, hint);
   }
@@ -26,7 +28,7 @@ export function sizeOf(value: Value, depth = 1): number {
   requireListWithinLimits(0, depth);
   let size = EMPTY_LIST_SIZE;
   // Lists come in several representations, and an iterator over those is not optimised.
-  for (let at = 0; at < value.length; at++) {
+  for (let at = gapOf(value); at < value.length; at++) {
     const element = value[at];
     size += typeof element === "number" ? 1 : sizeOf(element, depth + 1);
     if (size > LIMITS.listSize) requireListWithinLimits(size, depth);

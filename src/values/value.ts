@@ -3,6 +3,7 @@ import { isClean, LEVEL_NAMES, type Level } from "../cells/level.js";
 import { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { formatTime } from "../diagnostics/wording.js";
+import { closeGap } from "./list.js";
 
 /** An integer is a `number` while that is exact, and a `bigint` only beyond. */
 export type Integer = number | bigint;
@@ -25,7 +26,7 @@ export interface Delay {
   readonly channel: Channel;
 }
 
-/** What constants and variables hold. It is plain data, so that netlists and snapshots can be copied. */
+/** What constants and variables hold. It is plain data, so that netlists and snapshots can be copied. On lists, see `list.ts`. */
 export type Value = Integer | string | Quantity | Levels | Delay | Value[];
 
 /** The operation has no result for these values, though it has for others of their type. In a run it fails a check. */
@@ -111,7 +112,7 @@ export function bitLength(value: Integer): number {
 /** A copy that later changes to a list do not reach. */
 export function copyValue(value: Value): Value {
   if (!Array.isArray(value)) return value;
-  const copy = value.slice();
+  const copy = closeGap(value).slice();
   for (let at = 0; at < copy.length; at++) if (Array.isArray(copy[at])) copy[at] = copyValue(copy[at]);
   return copy;
 }
@@ -157,7 +158,7 @@ function formatChannel(channel: Channel): string {
 
 export function formatValue(value: Value): string {
   if (typeof value !== "object") return String(value);
-  if (Array.isArray(value)) return `[${value.map(formatValue).join(", ")}]`;
+  if (Array.isArray(value)) return `[${closeGap(value).map(formatValue).join(", ")}]`;
   if (value.kind === "quantity") return formatQuantity(value);
   if (value.kind === "delay") return formatChannel(value.channel);
   const digits = value.bits.toReversed().map((bit) => "01mx"[bit]);
@@ -167,7 +168,9 @@ export function formatValue(value: Value): string {
 /** A value for a message, which a huge one must not swamp. */
 export function briefValue(value: Value): string {
   if (typeof value === "bigint" && bitLength(value) > 128) return `an integer of ${bitLength(value)} bits`;
-  const text = Array.isArray(value) ? `[${value.slice(0, 30).map(briefValue).join(", ")}]` : formatValue(value);
+  const text = Array.isArray(value)
+    ? `[${closeGap(value).slice(0, 30).map(briefValue).join(", ")}]`
+    : formatValue(value);
   return text.length > 60 ? `${text.slice(0, 59)}…` : text;
 }
 
@@ -195,9 +198,14 @@ export function asReal(value: Value): number {
   return value.amount;
 }
 
-export function asList(value: Value): Value[] {
+/** A list as it is stored, which may start with a gap. */
+export function asStoredList(value: Value): Value[] {
   if (Array.isArray(value)) return value;
   throw wrongType("a list", value);
+}
+
+export function asList(value: Value): Value[] {
+  return closeGap(asStoredList(value));
 }
 
 export function asString(value: Value): string {
@@ -221,7 +229,7 @@ export function asDuration(value: Value): number {
 /** A time, or `[least, greatest]`. */
 export function asInterval(value: Value): [number, number] {
   if (!Array.isArray(value)) return [asDuration(value), asDuration(value)];
-  if (value.length !== 2) throw new Problem("delay", `an interval has two ends, not ${value.length}`);
+  if (closeGap(value).length !== 2) throw new Problem("delay", `an interval has two ends, not ${value.length}`);
   const [min, max] = [asDuration(value[0]), asDuration(value[1])];
   if (min > max) throw new Problem("delay", `the interval ${formatValue(value)} ends before it starts`);
   return [min, max];
