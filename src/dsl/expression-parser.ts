@@ -1,4 +1,4 @@
-import type { IOrAlt, OrMethodOpts } from "chevrotain";
+import type { IOrAlt, OrMethodOpts, ParserMethod } from "chevrotain";
 import { Problem } from "../diagnostics/diagnostic.js";
 import type * as ast from "./ast.js";
 import { BITWISE_LEVELS, COMPARISON_LEVEL, PRECEDENCE } from "./precedence.js";
@@ -46,18 +46,35 @@ export class ExpressionParser extends StreamingParser {
   }
 
   readonly expression = this.RULE("expression", (): ast.Expression => {
-    this.enter();
     const { start } = this;
     const condition = this.SUBRULE(this.operation);
-    return this.leave(this.optional(0, SYMBOL["?"], () => this.conditional(start, condition)) ?? condition);
+    return this.maySee(SYMBOL["?"]) ? this.choices(start, condition) : condition;
   });
 
-  private conditional(start: number, condition: ast.Expression): ast.Conditional {
-    this.CONSUME(SYMBOL["?"]);
-    const whenTrue = this.SUBRULE(this.expression);
-    this.CONSUME(SYMBOL[":"]);
-    const whenFalse = this.SUBRULE1(this.expression);
-    return { kind: "conditional", condition, whenTrue, whenFalse, start, end: this.end };
+  /** `a ? b : c ? d : …`, grouped to the right without recursion. */
+  private choices(firstStart: number, first: ast.Expression): ast.Expression {
+    const arms: Pick<ast.Conditional, "start" | "condition" | "whenTrue">[] = [];
+    let [start, last] = [firstStart, first];
+    this.MANY(() => {
+      this.enter("operators");
+      this.CONSUME(SYMBOL["?"]);
+      arms.push({ start, condition: last, whenTrue: this.leave(this.SUBRULE(this.expression)) });
+      this.CONSUME(SYMBOL[":"]);
+      start = this.start;
+      last = this.SUBRULE1(this.operation);
+    });
+    const { end } = this;
+    return arms.reduceRight(
+      (whenFalse, { start, condition, whenTrue }) => ({
+        kind: "conditional",
+        condition,
+        whenTrue,
+        whenFalse,
+        start,
+        end,
+      }),
+      last,
+    );
   }
 
   /** Operands and binary operators in a row, grouped by precedence without recursion. */
@@ -109,7 +126,7 @@ export class ExpressionParser extends StreamingParser {
   private readonly operandForms = alternatives<ast.Expression>(
     "an expression",
     () => {
-      this.enter();
+      this.enter("operators");
       const { image, startOffset: start } = this.CONSUME(UnaryOperatorToken);
       const operand = this.SUBRULE(this.operand);
       return this.leave({ kind: "unary", operator: image as ast.UnaryOperator, operand, start, end: this.end });
@@ -123,7 +140,7 @@ export class ExpressionParser extends StreamingParser {
   private readonly operand = this.RULE("operand", (): ast.Expression => this.OR(this.operandForms));
 
   private power(left: ast.Expression): ast.Binary {
-    this.enter();
+    this.enter("operators");
     this.CONSUME(SYMBOL["**"]);
     const right = this.SUBRULE1(this.operand);
     return this.leave({ kind: "binary", operator: "**", left, right, start: left.start, end: this.end });
@@ -140,13 +157,14 @@ export class ExpressionParser extends StreamingParser {
   });
 
   private subscript(base: ast.Expression): ast.Index | ast.Slice {
+    this.enter("brackets");
     this.CONSUME1(SYMBOL["["]);
     const index = this.expressionAt(1);
     const low = this.OPTION1(() => {
       this.CONSUME(SYMBOL[":"]);
       return this.SUBRULE2(this.expression);
     });
-    this.CONSUME(SYMBOL["]"]);
+    this.leave(this.CONSUME(SYMBOL["]"]));
     const { start } = base;
     if (low) return { kind: "slice", base, high: index, low, start, end: this.end };
     return { kind: "index", base, index, start, end: this.end };
@@ -170,19 +188,25 @@ export class ExpressionParser extends StreamingParser {
     },
     () => this.literal(),
     () => {
+      this.enter("brackets");
       const { startOffset: start } = this.CONSUME(SYMBOL["("]);
-      const inner = this.SUBRULE(this.expression);
+      const inner = this.leave(this.SUBRULE(this.expression));
       this.CONSUME(SYMBOL[")"]);
       // The parentheses belong to the span, so that an excerpt of a larger expression stays balanced.
       return inner.kind === "name" ? inner : { ...inner, start, end: this.end };
     },
-    () => this.SUBRULE(this.bracketed),
-    () => this.SUBRULE(this.concatenation),
-    () => this.SUBRULE(this.match),
+    () => this.inBrackets(this.bracketed),
+    () => this.inBrackets(this.concatenation),
+    () => this.inBrackets(this.match),
   );
 
+  private inBrackets<Result>(rule: ParserMethod<[], Result>): Result {
+    this.enter("brackets");
+    return this.leave(this.SUBRULE(rule));
+  }
+
   private call(callee: ast.Name): ast.Call {
-    const { positional, named } = this.SUBRULE(this.argumentList);
+    const { positional, named } = this.inBrackets(this.argumentList);
     return { kind: "call", callee, positional, named, start: callee.start, end: this.end };
   }
 

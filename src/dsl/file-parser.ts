@@ -152,7 +152,7 @@ export class FileParser extends StatementParser {
   }
 
   private readonly items: ParserMethod<[], ast.Item[]> = this.RULE("items", () => this.block(this.item));
-  private readonly ifItem = this.RULE("ifItem", (): ast.Item => this.ifOf(this.items, this.ifItem));
+  private readonly ifItem = this.RULE("ifItem", (): ast.Item => this.ifOf(this.items));
 
   private readonly itemForms = alternatives<ast.Item | ast.Item[]>(
     "a wire, a gate, an instance, a process or a check",

@@ -3,6 +3,7 @@ import { formatValue, isQuantity, type Value } from "../values/value.js";
 import type * as ast from "./ast.js";
 import { BITWISE_LEVELS, COMPARISON_LEVEL, PRECEDENCE } from "./precedence.js";
 import { RESERVED } from "./tokens.js";
+import { elseIfOf } from "./walk.js";
 
 // Writes syntax trees that have no text of their own, those of foreign netlists, as .anet.
 
@@ -55,6 +56,14 @@ function printBinary(node: ast.Binary): string {
   return operand(first, least) + parts.reverse().join("");
 }
 
+function printChoices(first: ast.Conditional): string {
+  let text = "";
+  let node: ast.Expression = first;
+  for (; node.kind === "conditional"; node = node.whenFalse)
+    text += `${operand(node.condition, 0)} ? ${operand(node.whenTrue, 0)} : `;
+  return text + printExpression(node);
+}
+
 function printArguments({ positional, named }: ast.Arguments): string[] {
   return [
     ...positional.map(printExpression),
@@ -77,7 +86,7 @@ export function printExpression(node: ast.Expression): string {
     case "binary":
       return printBinary(node);
     case "conditional":
-      return `${operand(node.condition, 0)} ? ${operand(node.whenTrue, 0)} : ${printExpression(node.whenFalse)}`;
+      return printChoices(node);
     case "match": {
       const arms = node.arms.map(
         ({ pattern, value }) => `${pattern ? operand(pattern, 0) : "else"}: ${printExpression(value)}`,
@@ -140,6 +149,15 @@ function printDriver(text: string, node: ast.Clauses): string[] {
   return [`${text} after ${delay.callee.name}(`, ...lines, `)${printClauses({ init })};`];
 }
 
+function printIf(first: ast.If<ast.Item>): string[] {
+  const parts: string[][] = [];
+  for (let arm: typeof first | undefined = first; arm; arm = elseIfOf(arm)) {
+    parts.push([`${arm === first ? "" : "} else "}if ${printExpression(arm.condition)} {`], printBody(arm.body));
+    if (arm.otherwise.length > 0 && !elseIfOf(arm)) parts.push(["} else {"], printBody(arm.otherwise));
+  }
+  return [...parts.flat(), "}"];
+}
+
 function printItem(item: ast.Item): string[] {
   switch (item.kind) {
     case "wire":
@@ -155,10 +173,8 @@ function printItem(item: ast.Item): string[] {
       return filled(`${printName(item.name.name)}: ${printReference(item.module)}(`, printArguments(item), ");");
     case "for":
       return [`${printIteration(item.iteration)} {`, ...printBody(item.body), "}"];
-    case "if": {
-      const otherwise = item.otherwise.length > 0 ? ["} else {", ...printBody(item.otherwise)] : [];
-      return [`if ${printExpression(item.condition)} {`, ...printBody(item.body), ...otherwise, "}"];
-    }
+    case "if":
+      return printIf(item);
     case "require":
     case "always":
       return [

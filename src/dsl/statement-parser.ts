@@ -26,28 +26,41 @@ export class StatementParser extends ExpressionParser {
 
   protected block<Entry>(rule: ParserMethod<[], Entry | Entry[]>, ofFile = false): Entry[] {
     this.CONSUME(SYMBOL["{"]);
-    this.enter();
     const entries = this.entries(rule, SYMBOL["}"], ofFile);
     this.CONSUME(SYMBOL["}"]);
-    return this.leave(entries);
+    return entries;
+  }
+
+  /** The body of an `if` or a loop. That of a module, a test or a process is not nested in anything. */
+  private nested<Entry>(block: BlockRule<Entry>, index = 0): Entry[] {
+    this.enter("blocks");
+    return this.leave(this.subrule(index, block));
   }
 
   protected forOf<Entry>(block: BlockRule<Entry>): ast.For<Entry> {
     const iteration = this.SUBRULE(this.iteration);
-    return { kind: "for", iteration, body: this.SUBRULE(block), start: iteration.start, end: iteration.end };
+    return { kind: "for", iteration, body: this.nested(block), start: iteration.start, end: iteration.end };
   }
 
-  protected ifOf<Entry>(block: BlockRule<Entry>, self: ParserMethod<[], Entry>): ast.If<Entry> {
-    this.enter();
-    const { startOffset: start } = this.CONSUME(RESERVED.if);
-    const condition = this.SUBRULE(this.expression);
-    const body = this.SUBRULE(block);
-    const otherwise = this.OPTION(() => {
-      this.CONSUME(RESERVED.else);
-      const forms = [() => this.SUBRULE1(block), () => [this.SUBRULE(self)]];
-      return this.OR(alternatives("`{` or `if`", ...forms));
-    });
-    return this.leave({ kind: "if", condition, body, otherwise: otherwise ?? NONE, start, end: condition.end });
+  /** A whole chain of `else if`, without recursion. */
+  protected ifOf<Entry>(block: BlockRule<Entry>): ast.If<Entry> {
+    const arms: Pick<ast.If<Entry>, "start" | "condition" | "body">[] = [];
+    let otherwise: readonly Entry[] = NONE;
+    for (let hasArm = true; hasArm; ) {
+      const { startOffset: start } = this.CONSUME(RESERVED.if);
+      arms.push({ start, condition: this.SUBRULE(this.expression), body: this.nested(block) });
+      hasArm = false;
+      this.OPTION(() => {
+        this.CONSUME(RESERVED.else);
+        hasArm = !this.RECORDING_PHASE && this.sees(RESERVED.if);
+        if (hasArm) return;
+        if (!this.maySee(SYMBOL["{"])) this.expected("`{` or `if`");
+        otherwise = this.nested(block, 1);
+      });
+    }
+    for (const { start, condition, body } of arms.reverse())
+      otherwise = [{ kind: "if", condition, body, otherwise, start, end: condition.end } as Entry];
+    return otherwise[0] as ast.If<Entry>;
   }
 
   protected definition(kind: "const" | "var"): ast.Definition {
@@ -79,10 +92,7 @@ export class StatementParser extends ExpressionParser {
 
   protected readonly statements: BlockRule<ast.Statement> = this.RULE("statements", () => this.block(this.statement));
 
-  private readonly ifStatement = this.RULE(
-    "ifStatement",
-    (): ast.Statement => this.ifOf(this.statements, this.ifStatement),
-  );
+  private readonly ifStatement = this.RULE("ifStatement", (): ast.Statement => this.ifOf(this.statements));
 
   private readonly statementForms = alternatives<ast.Statement>(
     "a statement",
@@ -97,12 +107,12 @@ export class StatementParser extends ExpressionParser {
     () => {
       const { startOffset: start } = this.CONSUME(RESERVED.while);
       const condition = this.SUBRULE(this.expression);
-      return { kind: "while", condition, body: this.SUBRULE(this.statements), start, end: condition.end };
+      return { kind: "while", condition, body: this.nested(this.statements), start, end: condition.end };
     },
     () => {
       const { startOffset: start } = this.CONSUME(RESERVED.loop);
       const { end } = this;
-      return { kind: "while", body: this.SUBRULE(this.statements), start, end };
+      return { kind: "while", body: this.nested(this.statements), start, end };
     },
     () => this.terminated({ kind: "break", start: this.CONSUME(RESERVED.break).startOffset, end: this.end }),
     () => {

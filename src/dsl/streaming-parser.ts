@@ -7,8 +7,8 @@ import {
   tokenMatcher,
 } from "chevrotain";
 import { Problem, type ProblemList } from "../diagnostics/diagnostic.js";
-import { LIMITS } from "../diagnostics/limits.js";
 import { memoryShortage } from "../diagnostics/memory.js";
+import { type NestedKind, Nesting } from "../diagnostics/nesting.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { adviceOnHabit } from "./habits.js";
 import { Scanner } from "./scanner.js";
@@ -39,7 +39,7 @@ export class StreamingParser extends EmbeddedActionsParser {
   private problems!: ProblemList;
   private readonly window: Token[] = [];
   private position = 0;
-  private nesting = 0;
+  private nesting = new Nesting();
   /** How many braces are open. */
   private braces = 0;
 
@@ -55,7 +55,8 @@ export class StreamingParser extends EmbeddedActionsParser {
     this.input = [];
     this.scanner = new Scanner(source, problems);
     this.problems = problems;
-    this.position = this.nesting = this.braces = 0;
+    this.position = this.braces = 0;
+    this.nesting = new Nesting();
     for (let ahead = 1; ahead <= LOOK_AHEAD; ahead++) this.window[ahead] = this.scanner.next();
     this.window[0] = this.window[1];
     return rule();
@@ -133,14 +134,13 @@ export class StreamingParser extends EmbeddedActionsParser {
     throw new Problem("syntax", `expected ${what}, found ${shown}`, span, advice);
   }
 
-  protected enter(): void {
-    if (!this.RECORDING_PHASE && ++this.nesting > LIMITS.nesting) {
-      throw new Problem("limit", `nested more than ${LIMITS.nesting} deep`, spanOf(this.LA(1)));
-    }
+  /** The next token opens a level. */
+  protected enter(kind: NestedKind): void {
+    if (!this.RECORDING_PHASE) this.nesting.enter(kind, spanOf(this.LA(1)));
   }
 
   protected leave<Result>(result: Result): Result {
-    this.nesting--;
+    if (!this.RECORDING_PHASE) this.nesting.leave();
     return result;
   }
 
@@ -165,7 +165,8 @@ export class StreamingParser extends EmbeddedActionsParser {
       !this.sees(EndToken) &&
       (ofFile || !this.seesDeclaration())
     ) {
-      const { nesting, braces, position } = this;
+      const { braces, position } = this;
+      const { depth } = this.nesting;
       try {
         const entry = this.SUBRULE9(rule);
         if (!Array.isArray(entry)) entries.push(entry);
@@ -173,7 +174,7 @@ export class StreamingParser extends EmbeddedActionsParser {
       } catch (thrown) {
         if (!(thrown instanceof Problem)) throw thrown;
         if (thrown.span) this.problems.add(thrown);
-        this.nesting = nesting;
+        this.nesting.leave(depth);
         this.skipEntry(braces, this.position === position);
       }
     }
