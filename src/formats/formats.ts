@@ -1,4 +1,5 @@
 import { Problem } from "../diagnostics/diagnostic.js";
+import { shellPath } from "../diagnostics/shell.js";
 import type { SourceFile } from "../diagnostics/source.js";
 import { readBench } from "./bench.js";
 import { readGenlib } from "./library/genlib.js";
@@ -30,7 +31,7 @@ export function extensionOf(path: string): string {
 /** Undefined for .anet, which is what a file of any unknown extension is taken for. */
 export function netlistReaderFor(path: string): NetlistReader | undefined {
   const flag = COMPANIONS.get(extensionOf(path));
-  const alone = flag === "--spec" ? `, or check it alone with \`anet verify ${path}\`` : "";
+  const alone = flag === "--spec" ? `, or check it alone with \`anet verify ${shellPath(path)}\`` : "";
   if (flag) throw new Problem("usage", `${path} is no netlist`, undefined, `give it with ${flag}${alone}`);
   return NETLIST_READERS.get(extensionOf(path));
 }

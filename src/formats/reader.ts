@@ -8,6 +8,8 @@ import type * as ast from "../dsl/ast.js";
 /** Modules by name. One is translated when first asked for, so that a cell nobody uses cannot get in the way. */
 export interface CellSource {
   names(): Iterable<string>;
+  /** Only for a source whose names grow; those of any other are listed once. */
+  has?(name: string): boolean;
   /** Undefined if there is no such cell. One that cannot be translated reports why, and is undefined too. */
   cell(name: string): ast.Module | undefined;
 }
@@ -20,9 +22,9 @@ export interface ReadContext {
   /** `--gate-delay` in femtoseconds, for gates that have no delay of their own. */
   readonly gateDelay: number | undefined;
   /** The cells of the `--lib` files. */
-  readonly cells: CellSource;
-  /** Reads a file named relative to this one. Throws a `Problem` if it cannot. */
-  include(path: string): SourceFile;
+  readonly cells: Required<CellSource>;
+  /** Reads a file named relative to this one, or to `from`. Throws a `Problem` if it cannot. */
+  include(path: string, from?: SourceFile): SourceFile;
 }
 
 /** Translates a netlist. Library cells that it uses are not among the result; asking `cells` for them is enough. */

@@ -1,4 +1,5 @@
 import { isInstant } from "../cells/channel.js";
+import { armsOf, isLink, type Link, linksOf } from "../netlist/chains.js";
 import type { Netlist } from "../netlist/netlist.js";
 import {
   type Code,
@@ -109,6 +110,18 @@ class Writer {
     return isLong ? `(() => { ${tests}return ${lastArm}; })()` : `(${tests}${lastArm})`;
   }
 
+  /** Each link takes the value so far from `t`, which it reads before its other operand can change it. */
+  private chain(last: Link): string {
+    const { first, links } = linksOf(last);
+    const start = this.code(first);
+    const steps = links.map((link) => {
+      const operand = this.code(link.args[1]);
+      if (link.op === "apply") return `${link.operation}(t, ${operand})`;
+      return link.op === "and" ? `t === 0 ? 0 : logicalAnd(t, ${operand})` : `t === 1 ? 1 : logicalOr(t, ${operand})`;
+    });
+    return `(t = ${[start, ...steps].join(", t = ")})`;
+  }
+
   private callee(index: number): string {
     let name = this.callees.get(index);
     if (!name) {
@@ -143,15 +156,12 @@ class Writer {
       case "events":
         return `m.events(${OBSERVATIONS.indexOf(code.observation)}, ${this.operand(code.scope)})`;
       case "apply":
-        return `${code.operation}(${this.list(code.args)})`;
+        return isLink(code) && isLink(code.args[0]) ? this.chain(code) : `${code.operation}(${this.list(code.args)})`;
       case "and":
-      case "or": {
-        // `t` is read as the first argument before the right side can change it.
-        const [decisive, combine] = code.op === "and" ? [0, "logicalAnd"] : [1, "logicalOr"];
-        return `((t = ${this.code(code.args[0])}) === ${decisive} ? ${decisive} : ${combine}(t, ${this.code(code.args[1])}))`;
-      }
+      case "or":
+        return this.chain(code as Link);
       case "choose":
-        return this.choice(code.args.map((arg) => this.code(arg)));
+        return this.choice(armsOf(code).map((arg) => this.code(arg)));
       case "random":
       case "uniform":
       case "unmatched":

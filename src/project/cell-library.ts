@@ -10,13 +10,18 @@ function modulesOf({ tree }: Unit): ast.Module[] {
 
 /** The cells of all `--lib` files. Those that somebody has asked for become one unit, which every file imports. */
 export class CellLibrary implements CellSource {
-  private readonly sources: CellSource[] = [];
+  private readonly sources: Required<CellSource>[] = [];
   private readonly asked = new Map<string, ast.Module | undefined>();
   private readonly translated: ast.Module[] = [];
   private readonly units: Unit[] = [];
 
   add(source: CellSource): void {
-    this.sources.push(source);
+    const names = new Set(source.names());
+    this.sources.push({
+      names: () => source.names(),
+      has: (name) => source.has?.(name) ?? names.has(name),
+      cell: (name) => source.cell(name),
+    });
   }
 
   /** A library in .anet offers the modules of its imports too. */
@@ -35,11 +40,15 @@ export class CellLibrary implements CellSource {
     for (const source of this.sources) yield* source.names();
   }
 
+  has(name: string): boolean {
+    return this.sources.some((source) => source.has(name));
+  }
+
   cell(name: string): ast.Module | undefined {
     if (this.asked.has(name)) return this.asked.get(name);
     // Set first, so that a cell that contains itself ends as unknown.
     this.asked.set(name, undefined);
-    const module = this.sources.find((source) => [...source.names()].includes(name))?.cell(name);
+    const module = this.sources.find((source) => source.has(name))?.cell(name);
     this.asked.set(name, module);
     if (module?.isForeign) this.translated.push(module);
     return module;

@@ -63,8 +63,16 @@ export function onDisk(path: string): string {
   return path.startsWith(LIBRARY) ? join(packageRoot(), "lib", "cells", path.slice(LIBRARY.length)) : path;
 }
 
-/** The files that a design is read from: those whose text is given, and otherwise the disk. */
-export class Files {
+/** The files that a design is read from. */
+export interface FileSystem {
+  has(path: string): boolean;
+  read(path: string): string;
+  /** The same for every path to one file. */
+  identity(path: string): string;
+}
+
+/** The files whose text is given, and otherwise the disk. */
+export class Files implements FileSystem {
   constructor(private readonly given: Readonly<Record<string, string>>) {}
 
   has(path: string): boolean {
@@ -75,7 +83,6 @@ export class Files {
     return Object.hasOwn(this.given, path) ? normalizeText(this.given[path]) : readText(onDisk(path));
   }
 
-  /** The same for every path to one file. */
   identity(path: string): string {
     const real = onDisk(path);
     return existsSync(real) && !real.startsWith("/dev/") ? realpathSync(real) : resolve(real);

@@ -13,12 +13,15 @@ import { readWaveforms } from "../formats/vcd/read.js";
 import type { Design, Unit } from "../netlist/elaborate/file-scope.js";
 import type { Spec } from "../netlist/spec.js";
 import { automatonOf } from "../stg/determinise.js";
+import { type Archive, ArchivedFiles } from "./archive.js";
 import { CellLibrary } from "./cell-library.js";
-import { EXTENSION, Files, filesIn, LIBRARY, onDisk } from "./disk.js";
+import { EXTENSION, type FileSystem, Files, filesIn, LIBRARY, onDisk } from "./disk.js";
 
 export interface LoadOptions {
   /** Texts by path, which stand in for the files there. */
   readonly files?: Readonly<Record<string, string>>;
+  /** @internal Stands in for the disk, and for `files`. */
+  readonly archive?: Archive;
   /** Cell libraries: genlib, Liberty, Verilog or .anet. Of cells with one name, the first counts. */
   readonly libraries?: readonly string[];
   /** SDF files with the delays of foreign netlists. */
@@ -37,6 +40,7 @@ export interface LoadOptions {
 
 const LOAD_OPTIONS: OptionNames<LoadOptions> = {
   files: true,
+  archive: "internal",
   libraries: true,
   sdf: true,
   gateDelay: true,
@@ -61,11 +65,12 @@ class Loader {
   private readonly problems = new ProblemList(this.sources);
   private readonly units = new Map<string, OpenUnit>();
   private readonly foreign: OpenUnit[] = [];
-  private readonly files: Files;
+  private readonly aliases = new Map<string, string>();
+  private readonly files: FileSystem;
   private readonly cells = new CellLibrary();
 
   constructor(private readonly options: LoadOptions) {
-    this.files = new Files(options.files ?? {});
+    this.files = options.archive ? new ArchivedFiles(options.archive) : new Files(options.files ?? {});
   }
 
   design(path: string): Design {
@@ -87,7 +92,8 @@ class Loader {
         problems.add(new Problem("unused", "--gate-delay has no effect without a foreign netlist"));
       }
       problems.throwIfFailed();
-      return { root, sources, stimulus, spec, diagnostics: problems.diagnostics() };
+      const aliases = Object.fromEntries(this.aliases);
+      return { root, sources, aliases, stimulus, spec, diagnostics: problems.diagnostics() };
     } catch (thrown) {
       throw resolved(thrown, sources);
     }
@@ -111,7 +117,7 @@ class Loader {
 
   private contextOf(source: SourceFile): ReadContext {
     const { sources, problems, cells } = this;
-    const include = (path: string): SourceFile => this.open(beside(path, source.path));
+    const include = (path: string, from = source): SourceFile => this.open(beside(path, from.path));
     return {
       source,
       sources,
@@ -155,26 +161,38 @@ class Loader {
     );
   }
 
-  /** Each file is read once, so files may import each other. */
+  /** A file with all that it imports, depth first. The stack is its own, since a chain of imports may be long. */
   private unit(path: string, opened?: SourceFile): Unit {
-    const identity = this.files.identity(path);
-    const known = this.units.get(identity);
-    if (known) return known;
-    const source = opened ?? this.open(path);
-    const reader = netlistReaderFor(path);
-    const tree = reader ? { source, declarations: reader(this.contextOf(source)) } : parse(source, this.problems);
-    const unit: OpenUnit = { tree, imports: [] };
-    this.units.set(identity, unit);
-    if (reader) this.foreign.push(unit);
-    for (const node of tree.declarations) {
-      if (node.kind !== "import") continue;
+    const pending: { importer: OpenUnit; node: ast.Import }[] = [];
+    const readOnce = (next: string, source?: SourceFile): Unit => {
+      const identity = this.files.identity(next);
+      const known = this.units.get(identity);
+      if (known && known.tree.source.path !== next) this.aliases.set(next, known.tree.source.path);
+      if (known) return known;
+      const importer = this.read(source ?? this.open(next));
+      this.units.set(identity, importer);
+      for (const node of importer.tree.declarations.toReversed())
+        if (node.kind === "import") pending.push({ importer, node });
+      return importer;
+    };
+    const root = readOnce(path, opened);
+    for (let next = pending.pop(); next; next = pending.pop()) {
+      const { importer, node } = next;
       try {
-        unit.imports.push(this.unit(this.importedPath(node, path)));
+        importer.imports.push(readOnce(this.importedPath(node, importer.tree.source.path)));
       } catch (thrown) {
         if (!(thrown instanceof Problem)) throw thrown;
         this.problems.add(placed(thrown, node) as Problem);
       }
     }
+    return root;
+  }
+
+  private read(source: SourceFile): OpenUnit {
+    const reader = netlistReaderFor(source.path);
+    const tree = reader ? { source, declarations: reader(this.contextOf(source)) } : parse(source, this.problems);
+    const unit: OpenUnit = { tree, imports: [] };
+    if (reader) this.foreign.push(unit);
     return unit;
   }
 }

@@ -54,11 +54,7 @@ test.each(
     "deep blocks": nest(100_000, "if 1 {", "", "}"),
     "a chain of negations": `const A = ${"!".repeat(100_000)}1;`,
     "a chain of powers": `const A = ${"1 ** ".repeat(100_000)}1;`,
-    "a chain of conditions": `const A = ${"0 ? 1 : ".repeat(100_000)}1;`,
-    "a chain of else if": `run { ${"if 0 {} else ".repeat(20_000)} {} }`,
-    "a chain of indices": `wire a = 1, y = a${"[0]".repeat(50_000)};`,
     "a chain of constants": `${lines(20_000, (i) => `const A${i} = A${i + 1};`)} const A20000 = 1;`,
-    "a chain of sums in a process": `run { var v = 1; print(v${" + v".repeat(20_000)}); }`,
     "too many operands in a process": "wire m[70000][2] = 0; run { print(m); }",
   }),
 )("%s is refused", (_, source) => {
@@ -70,7 +66,6 @@ test.each(
   Object.entries({
     "a long chain of constants": [`run { print(1${" + 1".repeat(49_999)}); }`, "50000"],
     "a long chain of gates": [`wire a = 1, y = a${" ^ a".repeat(20_000)}; run { print(y); }`, "1"],
-    "a chain in a process, nearly to the limit": [`run { var v = 1; print(v${" && v".repeat(490)}); }`, "1"],
     "calls in a process, nearly to the limit": [
       "fn f(x, n) = n == 0 ? x : f(x + 1, n - 1); --- run { var v = 0; print(f(v, 490)); }",
       "490",

@@ -1,5 +1,5 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
-import { LIMITS } from "../../diagnostics/limits.js";
+import { Nesting } from "../../diagnostics/nesting.js";
 import type { Span } from "../../diagnostics/source.js";
 import { combine, type Logic, not, type Operator, variable } from "./logic.js";
 
@@ -18,6 +18,7 @@ const NAME = /\\?"([^"\\]+)\\?"|[^\s!~'()*&+|^"\\#=;,:{}]+/y;
 
 /** Reads a Boolean formula of genlib or Liberty. Two operands side by side are a product. */
 export function parseFormula({ text, start }: Text, precedence: Precedence): Logic {
+  const nesting = new Nesting();
   let at = 0;
 
   function peek(): string {
@@ -51,27 +52,26 @@ export function parseFormula({ text, start }: Text, precedence: Precedence): Log
     return CONSTANTS.get(match[0]) ?? variable(match[1] ?? match[0], span);
   }
 
-  function factor(depth: number): Logic {
-    if (depth > LIMITS.nesting) throw new Problem("limit", "this function is nested too deeply", here());
-    if (take("!", "~")) return not(factor(depth + 1));
+  function factor(): Logic {
+    if (take("!", "~")) return not(nesting.inside("operators", here(), factor));
     const isGroup = take("(");
-    let result = isGroup ? operation(0, depth + 1) : name();
+    let result = isGroup ? nesting.inside("brackets", here(), () => operation(0)) : name();
     if (isGroup && !take(")")) throw expected("`)`");
     while (take("'")) result = not(result);
     return result;
   }
 
-  function operation(rank: number, depth: number): Logic {
-    if (rank === precedence.length) return factor(depth);
+  function operation(rank: number): Logic {
+    if (rank === precedence.length) return factor();
     const operator = precedence[rank];
-    const operands = [operation(rank + 1, depth)];
+    const operands = [operation(rank + 1)];
     while (take(...SPELLINGS[operator]) || (operator === "&" && /[^)+|^]/.test(peek()))) {
-      operands.push(operation(rank + 1, depth));
+      operands.push(operation(rank + 1));
     }
     return combine(operator, operands);
   }
 
-  const result = operation(0, 0);
+  const result = operation(0);
   if (peek()) throw expected("an operator");
   return result;
 }

@@ -1,5 +1,6 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
+import { Nesting } from "../../diagnostics/nesting.js";
 import type { Span } from "../../diagnostics/source.js";
 import { plural } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
@@ -41,6 +42,7 @@ const PREFIXES = ["weak", "unstab", "after"];
 class Parser {
   private readonly file: RuleFile = { names: new Map(), aliases: [], rules: [], exclusions: [] };
   private readonly ignored = new Map<string, { span: Span; count: number }>();
+  private readonly nesting = new Nesting();
   private readonly text: string;
   /** Empty at the end of the file. */
   private token = "";
@@ -181,7 +183,7 @@ class Parser {
       else if (delay === undefined && this.accept("after")) delay = this.delay();
       else break;
     }
-    const guard = this.disjunction(0);
+    const guard = this.disjunction();
     if (this.token === "=>" || this.token === "#>") {
       const hint = "flatten the design with aflat, or write both rules with `->`";
       throw new Problem("unsupported", `\`${this.token}\` belongs to ACT source, not to flat rules`, this.span(), hint);
@@ -216,18 +218,20 @@ class Parser {
     return build.chain(operator, operands, this.span(start, this.previousEnd));
   }
 
-  private disjunction(depth: number): ast.Expression {
-    return this.series("|", () => this.series("&", () => this.factor(depth)));
+  private disjunction(): ast.Expression {
+    return this.series("|", () => this.series("&", () => this.factor()));
   }
 
-  private factor(depth: number): ast.Expression {
-    const start = this.at;
-    if (depth > LIMITS.nesting) throw new Problem("limit", "this guard is nested too deeply", this.span());
-    if (this.accept("~")) return build.unary("!", this.factor(depth + 1), this.span(start, this.previousEnd));
-    if (!this.accept("(")) return this.name();
-    const inner = this.disjunction(depth + 1);
-    if (!this.accept(")")) throw this.expected("`)`");
-    return inner;
+  private factor(): ast.Expression {
+    const { at: start, token } = this;
+    if (token !== "~" && token !== "(") return this.name();
+    this.advance();
+    return this.nesting.inside(token === "~" ? "operators" : "brackets", this.span(), () => {
+      if (token === "~") return build.unary("!", this.factor(), this.span(start, this.previousEnd));
+      const inner = this.disjunction();
+      if (!this.accept(")")) throw this.expected("`)`");
+      return inner;
+    });
   }
 }
 

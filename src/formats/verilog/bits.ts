@@ -67,7 +67,13 @@ export function or(bits: readonly Bit[], span: Span): Bit {
 export function xor(bits: readonly Bit[], span: Span): Bit {
   const open = bits.filter((bit) => levelOf(bit) === undefined);
   if (open.some((bit) => bit.kind === "literal")) return constant(UNKNOWN, span);
-  const isOdd = bits.filter((bit) => levelOf(bit) === 1).length % 2 === 1;
+  let isOdd = bits.filter((bit) => levelOf(bit) === 1).length % 2 === 1;
+  // `a ~^ b ~^ c …` stays one flat chain, with its inversions outside.
+  const [first] = open;
+  if (first?.kind === "unary" && first.operand.kind === "binary" && first.operand.operator === "^") {
+    open[0] = first.operand;
+    isOdd = !isOdd;
+  }
   return invertIf(isOdd, open.length > 0 ? join("^", open, span) : constant(0, span));
 }
 
@@ -88,25 +94,41 @@ export function keyOf(bit: ast.Name | ast.Index): string {
   return bit.kind === "name" ? bit.name : `${(bit.base as ast.Name).name} ${(bit.index as ast.Literal).value}`;
 }
 
+function operandsOf(bit: Bit): readonly Bit[] {
+  if (bit.kind === "unary") return [bit.operand];
+  if (bit.kind === "binary") return [bit.left, bit.right];
+  if (bit.kind === "conditional") return [bit.condition, bit.whenTrue, bit.whenFalse];
+  return bit.kind === "call" ? [...bit.positional, ...bit.named.map(({ value }) => value)] : [];
+}
+
+/** All parts of a bit, each after its operands. A flat chain in the source is deeper than the stack. */
+function partsOf(root: Bit): Bit[] {
+  const parts: Bit[] = [];
+  const pending = [root];
+  for (let bit = pending.pop(); bit; bit = pending.pop()) {
+    parts.push(bit);
+    for (const operand of operandsOf(bit)) pending.push(operand);
+  }
+  return parts.reverse();
+}
+
 /** A copy with each net replaced. */
-export function mapNets(bit: Bit, replace: (net: ast.Name | ast.Index) => Bit): Bit {
-  if (isNet(bit)) return replace(bit);
-  const map = (operand: Bit): Bit => mapNets(operand, replace);
-  if (bit.kind === "unary") return not(map(bit.operand));
-  if (bit.kind === "conditional") return choose(map(bit.condition), map(bit.whenTrue), map(bit.whenFalse), bit);
-  if (bit.kind !== "binary") return bit;
-  return (bit.operator === "&" ? and : bit.operator === "|" ? or : xor)([map(bit.left), map(bit.right)], bit);
+export function mapNets(root: Bit, replace: (net: ast.Name | ast.Index) => Bit): Bit {
+  const copyOf = (bit: Bit, operands: Bit[]): Bit => {
+    if (isNet(bit)) return replace(bit);
+    if (bit.kind === "unary") return not(operands[0]);
+    if (bit.kind === "conditional") return choose(operands[0], operands[1], operands[2], bit);
+    if (bit.kind !== "binary") return bit;
+    return (bit.operator === "&" ? and : bit.operator === "|" ? or : xor)(operands, bit);
+  };
+  const copies: Bit[] = [];
+  for (const bit of partsOf(root)) copies.push(copyOf(bit, copies.splice(copies.length - operandsOf(bit).length)));
+  return copies[0];
 }
 
 /** Every mention of a net, in the arguments of cells too. */
-export function netsIn(bit: Bit, found: (ast.Name | ast.Index)[] = []): (ast.Name | ast.Index)[] {
-  if (isNet(bit)) found.push(bit);
-  else if (bit.kind === "unary") netsIn(bit.operand, found);
-  else if (bit.kind === "binary") netsIn(bit.right, netsIn(bit.left, found));
-  else if (bit.kind === "conditional") netsIn(bit.whenFalse, netsIn(bit.whenTrue, netsIn(bit.condition, found)));
-  else if (bit.kind === "call")
-    for (const each of [...bit.positional, ...bit.named.map(({ value }) => value)]) netsIn(each, found);
-  return found;
+export function netsIn(bit: Bit): (ast.Name | ast.Index)[] {
+  return partsOf(bit).filter(isNet);
 }
 
 export function bitsOf(value: bigint, width: number, span: Span): Bit[] {

@@ -1,6 +1,15 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { ExpressionParser } from "./expression-parser.js";
-import type { Always, Definition, Edge, Expression, Row, Statement } from "./syntax.js";
+import {
+  type Always,
+  armsOf,
+  type Branch,
+  type Definition,
+  type Edge,
+  type Expression,
+  type Row,
+  type Statement,
+} from "./syntax.js";
 
 const ARITHMETIC = /^([-+*/%]|\*\*|<<<?|>>>?)$/;
 const CONTROL =
@@ -8,47 +17,70 @@ const CONTROL =
 const ROW = /^((?:[01x?brfpn*]|\([01x?b]{2}\))+):(?:([01x?b]):)?([01x-])$/;
 const EDGES: Readonly<Record<string, string>> = { r: "01", f: "10", p: "01", n: "10", "*": "??" };
 
-function computes(node: Expression): boolean {
-  if (node.kind === "concatenation") return node.parts.some(computes);
-  return node.kind === "operation" && (ARITHMETIC.test(node.operator) || node.operands.some(computes));
+function computes(root: Expression): boolean {
+  const pending = [root];
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    if (node.kind === "operation" && ARITHMETIC.test(node.operator)) return true;
+    const parts = node.kind === "operation" ? node.operands : node.kind === "concatenation" ? node.parts : [];
+    for (const part of parts) pending.push(part);
+  }
+  return false;
 }
 
 function mayHold(body: readonly Statement[]): boolean {
-  return body.length === 0 || (body.length === 1 && body[0].kind === "if" && mayHold(body[0].otherwise));
+  return body.length === 0 || (body.length === 1 && body[0].kind === "if" && armsOf(body[0]).otherwise.length === 0);
+}
+
+/** Whether the order of blocking assignments would matter. */
+function isOrdered(body: readonly Statement[], isAlone: boolean): boolean {
+  const isOnly = isAlone && body.length === 1;
+  return body.some((each) => {
+    if (each.kind !== "if") return each.kind === "blocking" && !isOnly;
+    const { arms, otherwise } = armsOf(each);
+    return arms.some((arm) => isOrdered(arm.body, isOnly)) || isOrdered(otherwise, isOnly);
+  });
 }
 
 /** Parses `always`, `initial`, `specify` and `table`. */
 export abstract class BlockParser extends ExpressionParser {
   protected abstract parameters(definition: Definition, type: string): void;
 
+  /** A `begin` is a level of its own only inside another; that of an `if` or an `always` is not. */
   private statement(): Statement[] {
-    return this.nested(() => {
-      const { start, text } = this.scanner;
-      if (this.accept(";")) return [];
-      if (this.accept("begin")) return this.block();
-      if (this.accept("if")) {
-        const condition = this.primary();
-        const body = this.statement();
-        return [{ kind: "if", condition, body, otherwise: this.accept("else") ? this.statement() : [] }];
-      }
-      if (CONTROL.test(text)) throw this.behavioural(`\`${text}\` in a procedural block`);
-      const target = this.primary();
-      if (!this.at("=") && !this.at("<=")) throw this.behavioural("this statement", target);
-      const kind = this.take() === "=" ? "blocking" : "nonblocking";
-      const delays = this.delays();
-      const value = this.expression();
-      if (computes(value)) throw this.behavioural("arithmetic in a procedural block", value);
-      if (this.at("(")) throw this.behavioural("a function call", value);
-      this.expect(";");
-      return [{ kind, target, value, delays, start, end: this.endFrom(start) }];
-    });
+    const { start, text } = this.scanner;
+    if (this.accept(";")) return [];
+    if (this.accept("begin")) return this.block();
+    if (this.at("if")) return this.branches();
+    if (CONTROL.test(text)) throw this.behavioural(`\`${text}\` in a procedural block`);
+    const target = this.primary();
+    if (!this.at("=") && !this.at("<=")) throw this.behavioural("this statement", target);
+    const kind = this.take() === "=" ? "blocking" : "nonblocking";
+    const delays = this.delays();
+    const value = this.expression();
+    if (computes(value)) throw this.behavioural("arithmetic in a procedural block", value);
+    if (this.at("(")) throw this.behavioural("a function call", value);
+    this.expect(";");
+    return [{ kind, target, value, delays, start, end: this.endFrom(start) }];
+  }
+
+  /** A whole chain of `else if`, without recursion. */
+  private branches(): Statement[] {
+    const arms: Omit<Branch, "otherwise">[] = [];
+    const body = (): Statement[] => this.nested("blocks", () => this.statement());
+    let hasElse = true;
+    while (hasElse && this.accept("if")) {
+      arms.push({ kind: "if", condition: this.primary(), body: body() });
+      hasElse = this.accept("else");
+    }
+    return arms.reduceRight((otherwise, arm): Statement[] => [{ ...arm, otherwise }], hasElse ? body() : []);
   }
 
   private block(): Statement[] {
     if (this.accept(":")) this.name();
-    const body: Statement[] = [];
-    while (!this.accept("end")) body.push(...this.statement());
-    return body;
+    const parts: Statement[][] = [];
+    while (!this.accept("end"))
+      parts.push(this.at("begin") ? this.nested("blocks", () => this.statement()) : this.statement());
+    return parts.flat();
   }
 
   protected initial({ items }: Definition): void {
@@ -76,13 +108,6 @@ export abstract class BlockParser extends ExpressionParser {
       this.expect(")");
     }
     const body = this.statement();
-    // The order of blocking assignments would matter.
-    const isOrdered = (some: readonly Statement[], isAlone: boolean): boolean =>
-      some.some((each) =>
-        each.kind === "if"
-          ? [each.body, each.otherwise].some((arm) => isOrdered(arm, isAlone && some.length === 1))
-          : each.kind === "blocking" && !(isAlone && some.length === 1),
-      );
     if (isOrdered(body, true) || (edges.length > 0 ? levels > 0 : !mayHold(body))) {
       throw this.behavioural("an `always` block that is no plain flip-flop or latch", span);
     }

@@ -7,11 +7,21 @@ import { POWER_PIN, type Surroundings } from "./instances.js";
 import { bitAt, type Driver, type Net, type Place, type Scope } from "./scope.js";
 import { selfHolder } from "./state.js";
 
-/** Splits `enable ? value : 1'bz`. */
-export function triState(bit: Bit): { value: Bit; enable?: Bit } {
-  if (isFloating(bit)) return { value: bit, enable: constant(0, bit) };
-  if (bit.kind !== "conditional") return { value: bit };
-  const [high, low] = [triState(bit.whenTrue), triState(bit.whenFalse)];
+interface TriState {
+  readonly value: Bit;
+  readonly enable?: Bit;
+}
+
+/** Splits `enable ? value : 1'bz`. A chain of `?:` is taken in a loop, from its end. */
+export function triState(bit: Bit): TriState {
+  const choices: ast.Conditional[] = [];
+  let last = bit;
+  for (; last.kind === "conditional"; last = last.whenFalse) choices.push(last);
+  const end: TriState = isFloating(last) ? { value: last, enable: constant(0, last) } : { value: last };
+  return choices.reduceRight((low, choice) => either(choice, triState(choice.whenTrue), low), end);
+}
+
+function either(bit: ast.Conditional, high: TriState, low: TriState): TriState {
   if (!high.enable && !low.enable) return { value: bit };
   const value = isFloating(high.value)
     ? low.value

@@ -7,17 +7,11 @@ import * as build from "../build.js";
 import { and, type Bit, bitsOf, choose, constant, integerOf, invertIf, levelOf, not, or, resize, xor } from "./bits.js";
 import { applyToIntegers, checkWidth, type Word, wordOf } from "./numbers.js";
 import { bitAt, type Place, positionIn, type Scope } from "./scope.js";
+import { fixed, joint, Link, own, type Sized } from "./sized.js";
 import type { Delays, Expression, Range, Timescale } from "./syntax.js";
 
 type Operation = Extract<Expression, { kind: "operation" }>;
 type Select = Extract<Expression, { kind: "select" }>;
-
-/** An expression whose own width is known, and that gives its bits once its context has settled width and sign. */
-interface Sized {
-  readonly width: number;
-  readonly isSigned: boolean;
-  at(width: number, isSigned: boolean): readonly Bit[];
-}
 
 /** An integer, or a real as one value or as min, typ and max. */
 export type Constant = (Word & { readonly range?: readonly [number, number] }) | number[];
@@ -30,12 +24,12 @@ const REAL_OPERATORS: Readonly<Record<string, (a: number, b: number) => number>>
   "**": (a, b) => a ** b,
 };
 
-function fixed({ bits, isSigned, fills }: Word, span: Span): Sized {
-  return { width: bits.length, isSigned, at: (width, signed) => resize(bits, width, signed || fills === true, span) };
+function isBinary(node: Expression): node is Operation {
+  return node.kind === "operation" && node.operands.length === 2;
 }
 
-function own(sized: Sized): readonly Bit[] {
-  return sized.at(sized.width, sized.isSigned);
+function isChoice(node: Expression): node is Operation & { readonly operator: "?" } {
+  return node.kind === "operation" && node.operator === "?";
 }
 
 function combine(operator: string, bits: readonly Bit[], span: Span): Bit {
@@ -92,7 +86,7 @@ export class Evaluator {
       const times = values
         .flatMap((value) => this.numbers(value))
         .map((value) => Math.round((value * unit) / precision) * precision);
-      if (!times.every((time) => time >= 0 && time < LIMITS.time))
+      if (!times.every((time) => time >= 0 && time <= LIMITS.time))
         throw new Problem("delay", "this delay is negative or too long", values[0]);
       return [Math.min(...times), Math.max(...times)];
     });
@@ -133,25 +127,33 @@ export class Evaluator {
     return [Number(integer)];
   }
 
-  private real(node: Expression): number[] | undefined {
+  /** Goes along `a + b + …` and `a ? b : c ? d : …` in loops, as all that walks an expression here must. */
+  private real(root: Expression): number[] | undefined {
+    let node = root;
+    while (isChoice(node)) node = node.operands[levelOf(this.truth(node.operands[0])) ? 1 : 2];
     if (node.kind === "number") return /^\d+[.e][^']*$/.test(node.text) ? [Number(node.text)] : undefined;
     const parameter = node.kind === "name" && this.parameters.get(node.name);
     if (Array.isArray(parameter)) return parameter;
     if (node.kind !== "operation") return undefined;
     if (node.operator === ":") return node.operands.map((operand) => this.numbers(operand)[0]);
-    if (node.operator === "?") return this.real(node.operands[levelOf(this.truth(node.operands[0])) ? 1 : 2]);
-    const apply = REAL_OPERATORS[node.operator];
-    const reals = node.operator in REAL_OPERATORS ? node.operands.map((operand) => this.real(operand)) : [];
+    const links: Operation[] = [];
+    for (; node.kind === "operation" && node.operator in REAL_OPERATORS; node = node.operands[0]) links.push(node);
+    if (links.length === 0) return undefined;
+    return links.reduceRight((first, link) => this.realOperation(link, first), this.real(node));
+  }
+
+  private realOperation({ operator, operands }: Operation, first: number[] | undefined): number[] | undefined {
+    const reals = operands.map((operand, at) => (at === 0 ? first : this.real(operand)));
     if (!reals.some(Boolean)) return undefined;
-    const [right, left = [0]] = reals.map((real, at) => real ?? this.numbers(node.operands[at])).reverse();
+    const [right, left = [0]] = reals.map((real, at) => real ?? this.numbers(operands[at])).reverse();
     return (left.length > right.length ? left : right).map((_, at) =>
-      apply(left[at] ?? left[0], right[at] ?? right[0]),
+      REAL_OPERATORS[operator](left[at] ?? left[0], right[at] ?? right[0]),
     );
   }
 
   private size(node: Expression): Sized {
     if (node.kind === "number") return fixed(wordOf(node.text, node), node);
-    if (node.kind === "operation") return node.operands.length === 1 ? this.unary(node) : this.operation(node);
+    if (node.kind === "operation") return this.operation(node);
     if (node.kind === "concatenation") {
       const once = node.parts.toReversed().flatMap((part) => this.bits(part));
       const count = node.count ? this.integer(node.count) : 1;
@@ -203,51 +205,71 @@ export class Evaluator {
     const operand = this.size(operands[0]);
     if (operator.startsWith("$")) return fixed({ bits: own(operand), isSigned: operator === "$signed" }, node);
     if (operator === "+") return operand;
-    if (operator === "~") return { ...operand, at: (width, signed) => operand.at(width, signed).map(not) };
+    if (operator === "~") return new Link(operand, operand, () => (bits) => bits.map(not));
     if (operator === "-") {
-      return {
-        ...operand,
-        at: (width, signed) => this.arithmetic("-", bitsOf(0n, width, node), operand.at(width, signed), signed, node),
-      };
+      return new Link(
+        operand,
+        operand,
+        (width, signed) => (bits) => this.arithmetic("-", bitsOf(0n, width, node), bits, signed, node),
+      );
     }
     return fixed({ bits: [combine(operator === "!" ? "~|" : operator, own(operand), node)], isSigned: false }, node);
   }
 
   private operation(node: Operation): Sized {
-    const { operator, operands } = node;
-    if (operator === ":") return this.size(operands[1]);
-    const [a, b] = operands.slice(-2).map((operand) => this.size(operand));
-    const joint = { width: Math.max(a.width, b.width), isSigned: a.isSigned && b.isSigned };
+    if (node.operands.length === 1) return this.unary(node);
+    if (node.operator === ":") return this.size(node.operands[1]);
+    if (node.operator === "?") return this.choices(node);
+    const links: Operation[] = [];
+    let first: Expression = node;
+    for (; isBinary(first); first = first.operands[0]) links.push(first);
+    return links.reduceRight((left, link) => this.binary(link, left, this.size(link.operands[1])), this.size(first));
+  }
+
+  private choices(first: Operation): Sized {
+    const arms: [Operation, Sized][] = [];
+    let last: Expression = first;
+    for (; isChoice(last); last = last.operands[2]) arms.push([last, this.size(last.operands[1])]);
+    return arms.reduceRight((otherwise, [node, whenTrue]): Sized => {
+      const condition = this.truth(node.operands[0]);
+      return new Link(
+        joint(whenTrue, otherwise),
+        otherwise,
+        (width, signed) => (low) =>
+          whenTrue.at(width, signed).map((high, at) => choose(condition, high, low[at], node)),
+      );
+    }, this.size(last));
+  }
+
+  private binary(node: Operation, a: Sized, b: Sized): Sized {
+    const { operator } = node;
+    const shape = joint(a, b);
     const single = (bit: Bit): Sized => fixed({ bits: [bit], isSigned: false }, node);
-    const bitwise = (join: (left: Bit, right: Bit) => Bit): Sized => ({
-      ...joint,
-      at: (width, signed) => {
-        const right = b.at(width, signed);
-        return a.at(width, signed).map((left, at) => join(left, right[at]));
-      },
-    });
-    if (operator === "?") {
-      const condition = this.truth(operands[0]);
-      return bitwise((left, right) => choose(condition, left, right, node));
-    }
     if (operator === "&&" || operator === "||")
       return single(combine(operator, [or(own(a), node), or(own(b), node)], node));
-    if (/[&|^]/.test(operator)) return bitwise((left, right) => combine(operator, [left, right], node));
-    if (/<<|>>/.test(operator)) {
-      return {
-        ...a,
-        at: (width, signed) => this.shift(operator, a.at(width, signed), own(b), signed && operator === ">>>", node),
-      };
+    if (/[&|^]/.test(operator)) {
+      return new Link(shape, a, (width, signed) => {
+        const right = b.at(width, signed);
+        return (left) => left.map((bit, at) => combine(operator, [bit, right[at]], node));
+      });
     }
+    if (/<<|>>/.test(operator))
+      return new Link(
+        a,
+        a,
+        (_, signed) => (left) => this.shift(operator, left, own(b), signed && operator === ">>>", node),
+      );
     if (/[=<>]/.test(operator)) {
-      const [left, right] = [a, b].map((side) => side.at(joint.width, joint.isSigned));
-      return single(this.compare(operator, left, right, joint.isSigned, node));
+      const [left, right] = [a, b].map((side) => side.at(shape.width, shape.isSigned));
+      return single(this.compare(operator, left, right, shape.isSigned, node));
     }
-    return {
-      ...(operator === "**" ? a : joint),
-      at: (width, signed) =>
-        this.arithmetic(operator, a.at(width, signed), operator === "**" ? own(b) : b.at(width, signed), signed, node),
-    };
+    const isPower = operator === "**";
+    return new Link(
+      isPower ? a : shape,
+      a,
+      (width, signed) => (left) =>
+        this.arithmetic(operator, left, isPower ? own(b) : b.at(width, signed), signed, node),
+    );
   }
 
   private compare(operator: string, a: readonly Bit[], b: readonly Bit[], isSigned: boolean, span: Span): Bit {

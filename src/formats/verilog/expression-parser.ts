@@ -1,5 +1,5 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
-import { LIMITS } from "../../diagnostics/limits.js";
+import { type NestedKind, Nesting } from "../../diagnostics/nesting.js";
 import type { Span } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
 import type { Scanner } from "./scanner.js";
@@ -25,7 +25,7 @@ const UNARY = new Set("+ - ! ~ & | ^ ~& ~| ~^ ^~".split(" "));
 const RESERVED = new Set("module endmodule primitive endprimitive input output inout wire assign begin end".split(" "));
 
 export abstract class ExpressionParser {
-  private depth = 0;
+  private readonly nesting = new Nesting();
 
   constructor(protected readonly scanner: Scanner) {}
 
@@ -79,13 +79,16 @@ export abstract class ExpressionParser {
     return elements;
   }
 
-  protected nested<Result>(parse: () => Result): Result {
-    try {
-      if (++this.depth > LIMITS.nesting) throw new Problem("limit", "this is nested too deeply", this.scanner.span());
+  protected nested<Result>(kind: NestedKind, parse: () => Result): Result {
+    return this.nesting.inside(kind, this.scanner.span(), parse);
+  }
+
+  /** What follows an opening bracket, or a `?`. */
+  private after<Result>(opening: string, parse: () => Result): Result {
+    return this.nested(opening === "?" ? "operators" : "brackets", () => {
+      this.expect(opening);
       return parse();
-    } finally {
-      this.depth--;
-    }
+    });
   }
 
   protected range(): Range | undefined {
@@ -120,14 +123,17 @@ export abstract class ExpressionParser {
     return { kind: "operation", operator, operands, start, end: this.endFrom(start) };
   }
 
+  /** `a ? b : c ? d : …` is grouped to the right without recursion. */
   protected expression(): Expression {
-    return this.nested(() => {
-      const condition = this.binary(0);
-      if (!this.accept("?")) return condition;
-      const whenTrue = this.expression();
+    let last = this.binary(0);
+    if (!this.at("?")) return last;
+    const arms: Expression[][] = [];
+    while (this.at("?")) {
+      arms.push([last, this.after("?", () => this.expression())]);
       this.expect(":");
-      return this.operation("?", [condition, whenTrue, this.expression()]);
-    });
+      last = this.binary(0);
+    }
+    return arms.reduceRight((rest, arm) => this.operation("?", [...arm, rest]), last);
   }
 
   private binary(loosest: number): Expression {
@@ -142,24 +148,28 @@ export abstract class ExpressionParser {
   private unary(): Expression {
     const { text, start } = this.scanner;
     if (!UNARY.has(text)) return this.primary();
-    return this.operation(this.take(), [this.nested(() => this.unary())], start);
+    return this.nested("operators", () => this.operation(this.take(), [this.unary()], start));
   }
 
   protected primary(): Expression {
     const { kind, start, end } = this.scanner;
     if (kind === "number" || kind === "string") return this.number(start, end);
-    if (this.accept("(")) {
-      const values = this.minTypMax();
+    if (this.at("(")) {
+      const values = this.after("(", () => this.minTypMax());
       this.expect(")");
       return values.length === 1 ? values[0] : this.operation(":", values, start);
     }
-    if (this.accept("{")) return this.concatenation(start);
+    if (this.at("{")) return this.after("{", () => this.concatenation(start));
     if (!this.atName()) throw this.expected("an expression");
     const base = this.name();
     if (/^\$(signed|unsigned|clog2)$/.test(base.name))
-      return this.operation(base.name, [this.nested(() => this.primary())], start);
+      return this.operation(base.name, [this.nested("operators", () => this.primary())], start);
     if (this.accept(".")) throw this.behavioural(`the hierarchical name \`${base.name}.${this.name().name}\``, base);
-    if (!this.accept("[")) return base;
+    return this.at("[") ? this.after("[", () => this.select(base)) : base;
+  }
+
+  private select(base: ast.Name): Expression {
+    const { start } = base;
     const left = this.expression();
     const mode = this.at(":") || this.at("+:") || this.at("-:") ? this.take() : undefined;
     const right = mode === undefined ? undefined : this.expression();
@@ -177,7 +187,7 @@ export abstract class ExpressionParser {
   private concatenation(start: number): Expression {
     let parts = this.list(() => this.expression());
     let count: Expression | undefined;
-    if (parts.length === 1 && this.at("{")) [count, parts] = [parts[0], [this.nested(() => this.primary())]];
+    if (parts.length === 1 && this.at("{")) [count, parts] = [parts[0], [this.primary()]];
     this.expect("}");
     return { kind: "concatenation", count, parts, start, end: this.endFrom(start) };
   }

@@ -3,6 +3,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { didYouMean, plural } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
+import { placeAmong } from "../../dsl/walk.js";
 import * as build from "../build.js";
 import { type Bit, constant, isFloating, levelOf } from "./bits.js";
 import type { Constant, Evaluator } from "./evaluator.js";
@@ -161,7 +162,7 @@ export class Instances {
       if (name === undefined)
         throw new Problem("argument", `\`${type.name}\` has only ${plural(ports.length, "port")}`, value);
       if (given.has(name)) throw new Problem("duplicate", `the port \`${name}\` is connected twice`, port ?? value);
-      if (port && !ports.some((each) => each.name.name === name) && !POWER_PIN.test(name)) {
+      if (port && placeAmong(ports, name) === undefined && !POWER_PIN.test(name)) {
         const names = ports.map((each) => each.name.name);
         throw new Problem(
           "argument",

@@ -1,4 +1,3 @@
-import { dirname, isAbsolute, join, relative } from "node:path";
 import { engineLimit, Problem, type ProblemList, placed } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
@@ -51,8 +50,8 @@ class VerilogFile implements Surroundings {
   /** Undefined for those that failed. */
   readonly modules = new Map<string, ast.Module | undefined>();
   readonly gateDelay: number | undefined;
-  /** While a spare module is tried, its mistakes come here. */
-  private withheld: Problem[] | undefined;
+  /** While a spare module is tried, its mistakes come here, and the names of the modules that it brings. */
+  private spare?: { readonly mistakes: Problem[]; readonly added: string[] };
   private readonly instantiated = new Set<string>();
   private readonly open = new Set<string>();
   private readonly ignored = new Map<string, { readonly problem: Problem; readonly places: Set<number> }>();
@@ -73,8 +72,7 @@ class VerilogFile implements Surroundings {
     const { context } = this;
     const macros = macrosByRun.get(context.problems) ?? new Map<string, Macro>([["__ANET__", { body: "1" }]]);
     macrosByRun.set(context.problems, macros);
-    const include = (path: string, from: SourceFile): SourceFile =>
-      context.include(isAbsolute(path) ? path : relative(dirname(context.source.path), join(dirname(from.path), path)));
+    const { include } = context;
     const scanner = new Scanner(source, { macros, include, ignore: (what, span) => this.ignore(what, span) }, place);
     return new Parser(scanner, source.path).definitions();
   }
@@ -103,14 +101,14 @@ class VerilogFile implements Surroundings {
     } catch (thrown) {
       const problem = placed(engineLimit(thrown), span);
       if (!(problem instanceof Problem)) throw problem;
-      if (this.withheld) this.withheld.push(problem);
+      if (this.spare) this.spare.mistakes.push(problem);
       else this.context.problems.add(problem);
     }
   }
 
   warn(problem: Problem): void {
     // What drives a net may be among the things that failed.
-    if (!this.withheld && this.context.problems.errorCount === 0) this.context.problems.add(problem);
+    if (!this.spare && this.context.problems.errorCount === 0) this.context.problems.add(problem);
   }
 
   ignore(what: string, { start, end }: Span): void {
@@ -130,7 +128,7 @@ class VerilogFile implements Surroundings {
   }
 
   private isInLibrary(name: string): boolean {
-    if (!this.inLibraries.has(name)) this.inLibraries.set(name, [...this.context.cells.names()].includes(name));
+    if (!this.inLibraries.has(name)) this.inLibraries.set(name, this.context.cells.has(name));
     return this.inLibraries.get(name) as boolean;
   }
 
@@ -158,11 +156,16 @@ class VerilogFile implements Surroundings {
     return definition?.table && !definition.problem ? definition : undefined;
   }
 
+  private setModule(name: string, module: ast.Module | undefined): void {
+    if (!this.modules.has(name)) this.spare?.added.push(name);
+    this.modules.set(name, module);
+  }
+
   adopt(module: ast.Module): ast.Module {
     const { name } = module.name;
     const known = this.modules.get(name);
     if (known) return known;
-    this.modules.set(name, module);
+    this.setModule(name, module);
     // Only cells that the libraries have been asked for become part of the design.
     if (this.isLibrary) this.context.cells.cell(name);
     return module;
@@ -194,7 +197,7 @@ class VerilogFile implements Surroundings {
     }
     const module = arbiter(name, this.gateDelay === undefined ? undefined : build.duration(this.gateDelay, type), type);
     if (module) return this.adopt(module);
-    this.modules.set(name, undefined);
+    this.setModule(name, undefined);
     const hint = name.startsWith("$")
       ? "have Yosys run `techmap` before `write_verilog`, or give a library with --lib"
       : "give the library that has it with --lib";
@@ -210,21 +213,22 @@ class VerilogFile implements Surroundings {
   /** Offers a module with its default parameters, unless they do not work: nothing in the file depends on them. */
   addSpare(definition: Definition): void {
     if (this.modules.has(definition.name.name)) return;
-    const { size } = this.modules;
-    this.withheld = [];
+    this.spare = { mistakes: [], added: [] };
     this.translate(definition, [], definition.name);
-    for (const [name, module] of [...this.modules].slice(size)) {
-      if (!module || this.withheld.length > 0) this.modules.delete(name);
+    for (const name of this.spare.added) {
+      const module = this.modules.get(name);
+      if (!module || this.spare.mistakes.length > 0) this.modules.delete(name);
       else Object.assign(module, { isSpare: true });
     }
-    this.withheld = undefined;
+    this.spare = undefined;
   }
 
   translate(definition: Definition, overrides: Overrides, site: Span): ast.Module | undefined {
     const name = definition.name.name + suffixOf(overrides);
     if (this.modules.has(name)) return this.modules.get(name);
     if (this.open.has(name)) throw new Problem("circular", `\`${definition.name.name}\` contains itself`, site);
-    if (this.open.size >= LIMITS.nesting) throw new Problem("limit", "instances are nested too deeply", site);
+    if (this.open.size > LIMITS.instanceDepth)
+      throw new Problem("limit", `more than ${LIMITS.instanceDepth} instances inside each other`, site);
     let module: ast.Module | undefined;
     this.open.add(name);
     this.attempt(site, () => {
@@ -244,7 +248,7 @@ class VerilogFile implements Surroundings {
     });
     this.open.delete(name);
     if (module) return this.adopt(module);
-    this.modules.set(name, undefined);
+    this.setModule(name, undefined);
     return undefined;
   }
 }
@@ -283,6 +287,7 @@ export const readVerilogLibrary: LibraryReader = (context) => {
   const file = new VerilogFile(context, true);
   return {
     names: () => [...file.definitions.keys(), ...[...file.modules].flatMap(([name, module]) => (module ? [name] : []))],
+    has: (name) => file.definitions.has(name) || file.modules.get(name) !== undefined,
     cell: (name) => {
       const definition = file.definitions.get(name);
       return definition ? file.translate(definition, [], definition.name) : file.modules.get(name);

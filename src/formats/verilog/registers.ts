@@ -1,10 +1,11 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
+import type { Span } from "../../diagnostics/source.js";
 import * as build from "../build.js";
 import { and, type Bit, choose, constant, invertIf, isNet, keyOf, levelOf, not, or } from "./bits.js";
 import type { Evaluator } from "./evaluator.js";
 import { flipFlop } from "./primitives.js";
 import { bitAt, type Place, type Scope } from "./scope.js";
-import type { Always, Delays, Statement } from "./syntax.js";
+import { type Always, armsOf, type Branch, type Delays, type Statement } from "./syntax.js";
 
 /** When a block writes a bit, and what. */
 interface Write {
@@ -16,37 +17,59 @@ interface Write {
 
 type Writes = Map<string, Write>;
 
-function writesOf(body: readonly Statement[], evaluator: Evaluator, before: Writes = new Map()): Writes {
-  const writes = new Map(before);
+/** The write that a bit has had so far, if any. */
+type Earlier = (key: string) => Write | undefined;
+
+/** Only the bits that the statements write, so that each of many costs its own size. */
+function writesOf(body: readonly Statement[], evaluator: Evaluator, before: Earlier = () => undefined): Writes {
+  const writes: Writes = new Map();
+  const earlier: Earlier = (key) => writes.get(key) ?? before(key);
   for (const statement of body) {
-    if (statement.kind !== "if") {
-      const places = evaluator.places(statement.target);
-      const bits = evaluator.bits(statement.value, places.length);
-      for (const [at, place] of places.entries()) {
-        writes.set(keyOf(bitAt(place, statement)), {
-          place,
-          enable: constant(1, statement),
-          data: bits[at],
-          delays: statement.delays,
-        });
-      }
+    if (statement.kind === "if") {
+      for (const [key, write] of branchWrites(statement, evaluator, earlier)) writes.set(key, write);
       continue;
     }
-    const span = statement.condition;
-    const condition = evaluator.truth(span);
-    const [taken, other] = [statement.body, statement.otherwise].map((arm) => writesOf(arm, evaluator, writes));
-    for (const [key, { place }] of [...taken, ...other]) {
-      const [high, low] = [taken.get(key), other.get(key)];
-      const never = constant(0, span);
-      writes.set(key, {
+    const places = evaluator.places(statement.target);
+    const bits = evaluator.bits(statement.value, places.length);
+    for (const [at, place] of places.entries()) {
+      writes.set(keyOf(bitAt(place, statement)), {
         place,
-        enable: choose(condition, high?.enable ?? never, low?.enable ?? never, span),
-        data: high && low ? choose(condition, high.data, low.data, span) : ((high ?? low) as Write).data,
-        delays: low?.delays ?? high?.delays,
+        enable: constant(1, statement),
+        data: bits[at],
+        delays: statement.delays,
       });
     }
   }
   return writes;
+}
+
+function branchWrites(first: Branch, evaluator: Evaluator, earlier: Earlier): Writes {
+  const { arms, otherwise } = armsOf(first);
+  const open = arms.map(({ condition, body }) => ({
+    span: condition,
+    condition: evaluator.truth(condition),
+    taken: writesOf(body, evaluator, earlier),
+  }));
+  return open.reduceRight(
+    (other, { span, condition, taken }) => {
+      const writes: Writes = new Map();
+      for (const key of [...taken.keys(), ...other.keys()])
+        writes.set(key, either(condition, taken.get(key) ?? earlier(key), other.get(key) ?? earlier(key), span));
+      return writes;
+    },
+    writesOf(otherwise, evaluator, earlier),
+  );
+}
+
+function either(condition: Bit, high: Write | undefined, low: Write | undefined, span: Span): Write {
+  const never = constant(0, span);
+  const { place, data } = (high ?? low) as Write;
+  return {
+    place,
+    enable: choose(condition, high?.enable ?? never, low?.enable ?? never, span),
+    data: high && low ? choose(condition, high.data, low.data, span) : data,
+    delays: low?.delays ?? high?.delays,
+  };
 }
 
 function literalKey(bit: Bit): string | undefined {

@@ -42,6 +42,11 @@ const IGNORED = /^(no)?unconnected_drive$|^delay_mode_|^default_|^(pragma|line|b
 const DEFAULT_TIMESCALE: Timescale = { unit: 1e6, precision: 1 };
 const MOST_EXPANDED_CHARACTERS = 20_000_000;
 
+/** Files that are joined with `cat` keep their byte-order marks. */
+function isBlank(code: number): boolean {
+  return code <= 32 || code === 0xfeff;
+}
+
 /** Gives one token at a time, with compiler directives carried out. */
 export class Scanner {
   kind: TokenKind = "end";
@@ -107,7 +112,7 @@ export class Scanner {
   private scan(): boolean {
     const { frame } = this;
     const { text } = frame;
-    while (text.charCodeAt(frame.at) <= 32) frame.at++;
+    while (isBlank(text.charCodeAt(frame.at))) frame.at++;
     if (frame.at >= text.length) return this.leave();
     const first = text[frame.at];
     const second = text[frame.at + 1];

@@ -1,4 +1,5 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { shellWord } from "../../diagnostics/shell.js";
 import type { Span } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
 
@@ -80,6 +81,17 @@ export interface Branch {
 
 export type Statement = Assignment | Branch;
 
+/** The `if` statements of a chain of `else if`, which may be longer than the stack is deep, and its last `else`. */
+export function armsOf(first: Branch): { arms: Branch[]; otherwise: readonly Statement[] } {
+  const arms: Branch[] = [];
+  let otherwise: readonly Statement[] = [first];
+  while (otherwise.length === 1 && otherwise[0].kind === "if") {
+    arms.push(otherwise[0]);
+    otherwise = otherwise[0].otherwise;
+  }
+  return { arms, otherwise };
+}
+
 export interface Edge {
   readonly signal: Expression;
   readonly rising: boolean;
@@ -133,7 +145,11 @@ export interface Definition {
 
 export class Behavioural extends Problem {
   constructor(what: string, span: Span, file: string, module: string) {
-    const hint = `make it structural with: yosys -p 'read_verilog -sv ${file}; synth -top ${module}; write_verilog -noattr netlist.v'`;
+    // Yosys splits its commands at blanks and semicolons, and takes a leading dash for an option.
+    const path = file.startsWith("-") ? `./${file}` : file;
+    const source = /[\s;#]/.test(path) ? `"${path}"` : path;
+    const script = `read_verilog -sv ${source}; synth -top ${module}; write_verilog -noattr netlist.v`;
+    const hint = `make it structural with: yosys -p ${shellWord(script)}`;
     super("unsupported", `${what} is behavioural Verilog, and only netlists are read`, span, hint);
   }
 }

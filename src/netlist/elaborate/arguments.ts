@@ -33,6 +33,8 @@ export function signature(text: string): Signature {
   };
 }
 
+const FEW = 16;
+
 export function bindArguments(given: ast.Arguments & Span, to: Signature, owner: string, noun = "argument"): Bound {
   const { names, required, positional = names.length, variadic } = to;
   if (given.positional.length > positional && !variadic) {
@@ -42,8 +44,10 @@ export function bindArguments(given: ast.Arguments & Span, to: Signature, owner:
     throw new Problem("argument", `\`${owner}\` takes ${most}${byName}`, given.positional[positional]);
   }
   const values: (ast.Expression | undefined)[] = given.positional.slice(0, positional);
+  // A netlist's top may have many thousands of ports, all connected by name.
+  const places = given.named.length > FEW ? new Map(names.map((name, at) => [name, at] as const).reverse()) : undefined;
   for (const { name, value } of given.named) {
-    const at = names.indexOf(name.name);
+    const at = places ? (places.get(name.name) ?? -1) : names.indexOf(name.name);
     if (at < 0) {
       throw new Problem(
         "argument",

@@ -1,4 +1,5 @@
 import type * as ast from "../../dsl/ast.js";
+import { elseIfOf } from "../../dsl/walk.js";
 
 /** What can give a name a meaning in a body. */
 export type Declarer = ast.Wire | ast.Instance | ast.Definition | ast.Parameter;
@@ -31,6 +32,7 @@ export class Block {
   /** Names with more than one declaration here or in a loop inside. Only these can clash. */
   readonly contested = new Set<string>();
   slotCount = 0;
+  private readonly lastOfSeveral = new Map<string, Candidate>();
 
   constructor(header: readonly Declarer[], items: readonly ast.Item[]) {
     for (const node of header) this.add(node.name.name, node, this.slotCount++, undefined);
@@ -42,9 +44,7 @@ export class Block {
       if (item.kind === "wire" || item.kind === "instance" || item.kind === "const" || item.kind === "var") {
         this.add(item.name.name, item, this.slotCount++, guard);
       } else if (item.kind === "if") {
-        this.slots.set(item, this.slotCount++);
-        this.scan(item.body, { item, holds: true, outer: guard });
-        this.scan(item.otherwise, { item, holds: false, outer: guard });
+        this.scanArms(item, guard);
       } else if (item.kind === "for") {
         const body = new Block([], item.body);
         const slot = this.slotCount++;
@@ -56,15 +56,25 @@ export class Block {
     }
   }
 
+  private scanArms(first: ast.If<ast.Item>, guard: Guard | undefined): void {
+    let outer = guard;
+    for (let item: typeof first | undefined = first; item; item = elseIfOf(item)) {
+      this.slots.set(item, this.slotCount++);
+      this.scan(item.body, { item, holds: true, outer });
+      outer = { item, holds: false, outer };
+      if (!elseIfOf(item)) this.scan(item.otherwise, outer);
+    }
+  }
+
   private add(name: string, node: Candidate["node"], slot: number, guard: Guard | undefined): void {
     const candidate: Candidate = { node, slot, guard, next: undefined };
-    let last = this.candidates.get(name);
+    const last = this.lastOfSeveral.get(name) ?? this.candidates.get(name);
     if (!last) {
       this.candidates.set(name, candidate);
       return;
     }
-    while (last.next) last = last.next;
     last.next = candidate;
+    this.lastOfSeveral.set(name, candidate);
     this.contested.add(name);
   }
 }

@@ -2,6 +2,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { excerpt } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
+import { elseIfOf } from "../../dsl/walk.js";
 import { asString, briefValue } from "../../values/value.js";
 import { scopePath } from "../names.js";
 import type { Netlist } from "../netlist.js";
@@ -103,10 +104,13 @@ export class BodyBuilder {
         }
         break;
       }
-      case "if":
+      case "if": {
         this.forecast.repeats = 1;
-        this.build(resolver.holds(scope, item) ? item.body : item.otherwise, scope);
+        let arm = item;
+        for (let next = elseIfOf(arm); next && !resolver.holds(scope, arm); next = elseIfOf(arm)) arm = next;
+        this.build(resolver.holds(scope, arm) ? arm.body : arm.otherwise, scope);
         break;
+      }
       case "for":
         this.loop(item, scope);
         break;

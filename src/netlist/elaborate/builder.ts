@@ -134,10 +134,10 @@ export class Builder {
     };
   }
 
-  /** A test has no module, and the top no parent. `span` is where the instance's name stands. */
+  /** The first is the top, which is no instance and has no parent. A test has no module. */
   addScope(name: string, module: ast.Module | undefined, parent = -1, key = 0, span: Span = NOWHERE): number {
     const { scopes } = this;
-    if (scopes.name.length >= LIMITS.instances) throw beyondLimit(LIMITS.instances, "instances");
+    if (scopes.name.length > LIMITS.instances) throw beyondLimit(LIMITS.instances, "instances");
     scopes.module.push(module?.name.name ?? "test");
     scopes.parent.push(parent);
     scopes.kind.push(this.kindOfScope(module, parent));

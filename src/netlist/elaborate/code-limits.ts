@@ -1,4 +1,5 @@
 import { LIMITS } from "../../diagnostics/limits.js";
+import { isLink } from "../chains.js";
 import { type Action, type Code, partsOf } from "../program.js";
 import { beyondLimit } from "./builder.js";
 
@@ -44,12 +45,21 @@ export function requireCodeWithinLimits(root: Code): Code {
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [code, depth] = next;
     const hint = "take it in steps, with a variable or a loop";
-    if (depth > LIMITS.codeDepth) throw beyondLimit(LIMITS.codeDepth, "operations inside each other", undefined, hint);
+    const parts = partsOf(code);
+    if (parts.length > 0 && depth > LIMITS.codeDepth)
+      throw beyondLimit(LIMITS.codeDepth, "operations inside each other", undefined, hint);
     if (++size > LIMITS.codeSize) throw beyondLimit(LIMITS.codeSize, "operations in one expression", undefined, hint);
-    if (code.op === "apply" && code.args.length > LIMITS.operands) {
+    if (code.op === "apply" && code.args.length - Number(code.operation === "concatenate") > LIMITS.operands) {
       throw beyondLimit(LIMITS.operands, "operands of one list or function", undefined, hint);
     }
-    for (const part of partsOf(code)) pending.push([part, depth + 1]);
+    // A flat chain is compiled without nesting, however long it is.
+    const chained =
+      isLink(code) && isLink(parts[0])
+        ? 0
+        : code.op === "choose" && parts.at(-1)?.op === "choose"
+          ? parts.length - 1
+          : -1;
+    for (const [at, part] of parts.entries()) pending.push([part, at === chained ? depth : depth + 1]);
   }
   return root;
 }

@@ -9,6 +9,7 @@ import { scopePath, signalKey } from "../names.js";
 import type { Process, Program, RuntimeFunction } from "../program.js";
 import { Builder, beyondLimit, type Origin } from "./builder.js";
 import { LogicBuilder } from "./logic.js";
+import { Effects, type Memo, type Memoized } from "./memo.js";
 
 /** Thrown in place of a problem that has been reported, by whatever depends on it. */
 export const ALREADY_REPORTED = Symbol("already reported");
@@ -37,14 +38,16 @@ export class Context {
   /** The instances being built, outermost first, each with the statement that makes it. */
   readonly openInstances: Origin[] = [];
   seed = 1;
-  usedSeed = false;
+  /** Of the whole elaboration, or of what is being memoized. */
+  effects = new Effects();
   /** The last division of integers that left a remainder. */
   inexactDivision?: Span;
   /** What `LIMITS` counts under these names. */
   work = 0;
   statements = 0;
-  private steps = 0;
-  private bits = 0;
+  /** The same for the item in hand. */
+  steps = 0;
+  bits = 0;
   private hasHitLimit = false;
   private sinceLookAtMemory = 0;
   private readonly keysIssued = new Map<number, number>();
@@ -52,7 +55,41 @@ export class Context {
   constructor(
     readonly sources: readonly SourceFile[],
     readonly problems: ProblemList,
+    private readonly memo: Memo,
   ) {}
+
+  warn(problem: Problem): void {
+    this.effects.warnings.add(problem);
+    this.problems.add(problem);
+  }
+
+  /** What `compute` gives for a node, here or in an earlier elaboration. Whoever uses it passes it to `use`. */
+  memoize<Result>(node: object, compute: () => Result): Memoized<Result> {
+    const known = this.memo.get(node, this.seed) as Memoized<Result> | undefined;
+    if (known) {
+      this.inexactDivision = known.inexactDivision ?? this.inexactDivision;
+      for (const warning of known.effects.warnings) this.problems.add(warning);
+      return known;
+    }
+    const { effects: outer, inexactDivision: earlier, work } = this;
+    const { signalCount } = this.builder;
+    this.effects = new Effects();
+    this.inexactDivision = undefined;
+    try {
+      const entry = { result: compute(), effects: this.effects, inexactDivision: this.inexactDivision };
+      entry.effects.isLocal ||= this.builder.signalCount !== signalCount;
+      this.memo.set(node, this.seed, entry, this.work - work);
+      return entry;
+    } finally {
+      this.effects = outer;
+      this.inexactDivision ??= earlier;
+    }
+  }
+
+  use<Result>({ result, effects }: Memoized<Result>): Result {
+    this.effects.include(effects);
+    return result;
+  }
 
   /** Starts on an item of a body. */
   begin(site: Site): void {
@@ -144,16 +181,27 @@ export class Context {
     return indexKey(base, issued);
   }
 
+  /** How many keys the present item has had. Setting it skips those that a memoized computation took. */
+  get keysTaken(): number {
+    return this.keysIssued.get(this.siteKey()) ?? 0;
+  }
+
+  set keysTaken(count: number) {
+    this.keysIssued.set(this.siteKey(), count);
+  }
+
+  private siteKey(): number {
+    const { anchor, scopeKey } = this.site;
+    return typeof anchor === "string" ? nameKey(scopeKey, anchor) : signalKey(this.builder.naming(), anchor);
+  }
+
   /** The key of the next thing in the present item that draws random numbers. */
   inlineKey(): number {
-    const { anchor, scopeKey } = this.site;
-    return this.nextKey(
-      typeof anchor === "string" ? nameKey(scopeKey, anchor) : signalKey(this.builder.naming(), anchor),
-    );
+    return this.nextKey(this.siteKey());
   }
 
   constantRandomSource(): RandomSource {
-    this.usedSeed = true;
+    this.effects.usesSeed = true;
     const key = seededKey(this.inlineKey(), this.seed);
     let draws = 0;
     return { random: () => drawFine(key, draws++) };

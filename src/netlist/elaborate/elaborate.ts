@@ -12,10 +12,11 @@ import { declaredStart } from "../start.js";
 import { withStimulus } from "../stimulus.js";
 import { BodyBuilder, FAILED_AS_EXPECTED } from "./body.js";
 import { Builder } from "./builder.js";
+import type { Parameters } from "./design-index.js";
 import { Drivers } from "./drivers.js";
-import { type Design, withImports } from "./file-scope.js";
+import type { Design } from "./file-scope.js";
 import { Mentions } from "./mentions.js";
-import { overrideConstants, overrideOf, type Parameters, parseFlag } from "./overrides.js";
+import { overrideConstants, overrideOf, parseFlag } from "./overrides.js";
 import type { Environment, Scope } from "./scope.js";
 import { collectTests, expectedFailuresOf, settingsOf } from "./tests.js";
 import { Workbench } from "./workbench.js";
@@ -64,15 +65,14 @@ function selectRoot(bench: Workbench, { test, top }: ElaborateOptions): Root {
   if (top !== undefined) return selectTop(bench, top);
   const { source, declarations } = bench.design.root.tree;
   const tests = collectTests(bench);
-  const chosen =
-    test === undefined ? (tests.length === 1 ? tests[0] : undefined) : tests.find(({ name }) => name === test);
+  const chosen = test === undefined ? (tests.size === 1 ? [...tests.values()][0] : undefined) : tests.get(test);
   if (chosen) return chosen;
-  const names = tests.map(({ name }) => name);
+  const names = [...tests.keys()];
   const available = names.length > 0 ? `its tests are ${listWords(names.map((name) => `"${name}"`))}` : undefined;
   if (test !== undefined)
     throw plainError("unknown-name", `${source.path} has no test "${test}"`, didYouMean(test, names) ?? available);
-  if (tests.length > 1)
-    throw plainError("usage", `${source.path} has ${tests.length} tests; choose one with --test`, available);
+  if (tests.size > 1)
+    throw plainError("usage", `${source.path} has ${tests.size} tests; choose one with --test`, available);
   const modules = topModules(declarations.filter((node) => node.kind === "module"));
   if (modules.length === 1) return selectTop(bench, modules[0].name.name);
   const hint =
@@ -99,9 +99,9 @@ function openRoot(bench: Workbench, { name, node, environment }: Root, parameter
 /** Builds the flat netlist of one test or module. */
 export function elaborate(design: Design, options: ElaborateOptions = {}): Netlist {
   requireKnownOptions(options, ELABORATE_OPTIONS);
-  const bench = new Workbench(design);
-  const { context, evaluator, problems } = bench;
   const parameters = options.parameters ?? {};
+  const bench = new Workbench(design, parameters);
+  const { context, evaluator, problems, index } = bench;
   context.seed = options.seed ?? DEFAULT_SEED;
   overrideConstants(bench, parameters);
   const root = selectRoot(bench, options);
@@ -117,8 +117,7 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     return { kind: "inject", fault, start: fault.start, end: fault.end };
   });
 
-  const trees = withImports(design.root).map(({ tree }) => tree.declarations);
-  const body = new BodyBuilder(evaluator, expectedFailures, new Mentions(trees, injected));
+  const body = new BodyBuilder(evaluator, expectedFailures, new Mentions((name) => index.hasMember(name), injected));
   let { builder, program } = context;
   try {
     bench.step(node, () => {
@@ -148,7 +147,7 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
     name: root.name,
     diagnostics: [],
     settings,
-    drawnWithSeed: context.usedSeed ? context.seed : undefined,
+    drawnWithSeed: context.effects.usesSeed ? context.seed : undefined,
     isTest: node.kind === "test",
     outputs: builder.topOutputs,
     span: { start: node.start, end: node.end },
@@ -182,7 +181,7 @@ export function elaborate(design: Design, options: ElaborateOptions = {}): Netli
   lint(netlist, builder.unreset.view(), report);
   if (builder === context.builder) netlist = body.faults.prepare(netlist, report);
   problems.throwIfFailed();
-  return { ...netlist, diagnostics: [...design.diagnostics, ...problems.diagnostics()] };
+  return { ...netlist, diagnostics: design.diagnostics.concat(problems.diagnostics()) };
 }
 
 /** What a file offers to run. */
@@ -199,7 +198,7 @@ export interface Contents {
 
 /** Lists a file's tests, sweeps expanded, and its modules. `parameters` may replace constants that sweeps depend on. */
 export function contentsOf(design: Design, parameters: Parameters = {}): Contents {
-  const bench = new Workbench(design);
+  const bench = new Workbench(design, parameters);
   overrideConstants(bench, parameters);
   const { declarations } = design.root.tree;
   const constants = declarations.filter((node): node is ast.Definition => node.kind === "const");
@@ -212,7 +211,7 @@ export function contentsOf(design: Design, parameters: Parameters = {}): Content
   }
   const namesOf = (node: ast.Test | ast.Module): string[] => node.parameters.map(({ name }) => name.name);
   return {
-    tests: collectTests(bench).map(({ name, node }) => ({ name, parameters: namesOf(node) })),
+    tests: Array.from(collectTests(bench).values(), ({ name, node }) => ({ name, parameters: namesOf(node) })),
     modules: declarations
       .filter((node) => node.kind === "module")
       .map((node) => ({

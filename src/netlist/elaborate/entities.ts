@@ -66,18 +66,32 @@ export class Unsized extends Entity {
     readonly naturalWidth: number,
     readonly signed: boolean,
     private readonly build: (width: number) => readonly Bit[],
+    /** What `build` asks for its bits, and the least width at which it does. */
+    private readonly operands: readonly Meaning[],
+    private readonly leastOperandWidth = 0,
   ) {
     super();
   }
 
+  /** Builds the operands first, from a stack of its own, since a chain of `?:` may be longer than the engine's is deep. */
   at(width: number): readonly Bit[] {
-    const bits = this.built.get(width) ?? this.build(width);
-    this.built.set(width, bits);
-    return bits;
+    const pending: [part: Unsized, width: number, isReady: boolean][] = [[this, width, false]];
+    for (let next = pending.pop(); next; next = pending.pop()) {
+      const [part, bits, isReady] = next;
+      if (part.built.has(bits)) continue;
+      if (isReady) {
+        part.built.set(bits, part.build(bits));
+        continue;
+      }
+      pending.push([part, bits, true]);
+      for (const operand of part.operands.toReversed())
+        if (operand instanceof Unsized) pending.push([operand, Math.max(bits, part.leastOperandWidth), false]);
+    }
+    return this.built.get(width) as readonly Bit[];
   }
 
   readAs(signed: boolean): Unsized {
-    return new Unsized(this.naturalWidth, signed, (width) => this.at(width));
+    return new Unsized(this.naturalWidth, signed, (width) => this.at(width), [this]);
   }
 
   describe(): string {
@@ -125,6 +139,9 @@ export class InstanceOf extends Entity {
 
 /** What a loop body declares under one name, seen from outside: one for each value of the loop variable. */
 export class Family extends Entity {
+  /** In order and without holes, once they have been listed. */
+  members?: readonly Meaning[];
+
   constructor(
     readonly name: ast.Name,
     readonly iterations: ReadonlyMap<number, readonly Scope[]>,

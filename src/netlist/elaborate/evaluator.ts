@@ -1,6 +1,5 @@
 import { Problem, placed } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
-import { didYouMean } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import { add, isEqual, remainder, subtract } from "../../values/arithmetic.js";
 import { applyOperation, type OperationName } from "../../values/operations.js";
@@ -14,7 +13,6 @@ import {
   isQuantity,
   type Value,
 } from "../../values/value.js";
-import { EDGES } from "../program.js";
 import { bindArguments, bindParameters } from "./arguments.js";
 import { beyondLimit } from "./builder.js";
 import type { Context } from "./context.js";
@@ -43,23 +41,38 @@ export interface Steps {
   indexAt(at: number): number;
 }
 
+/** The first half of a `?:`, which gives the whole once it has the value after the `:`. */
+export type Arm = (otherwise: Meaning) => Meaning;
+
+/** What goes on from the value on its left: `… + b`, `…[i]`, `…[7:0]` or `….name`. */
+type Link = ast.Binary | ast.Index | ast.Slice | ast.Member;
+
+function isLink(node: ast.Expression): node is Link {
+  return node.kind === "binary" || node.kind === "index" || node.kind === "slice" || node.kind === "member";
+}
+
+function leftOf(node: Link): ast.Expression {
+  return node.kind === "binary" ? node.left : node.base;
+}
+
+function closeArm(otherwise: Meaning, [node, arm]: [ast.Conditional, Arm]): Meaning {
+  try {
+    return arm(otherwise);
+  } catch (thrown) {
+    throw placed(thrown, node);
+  }
+}
+
 /** An operation on a list or a long integer counts as one call for this many elements. */
 const ELEMENTS_PER_STEP = 8;
-
-const ELSEWHERE: [readonly string[], string][] = [
-  [[...builtIn.STATE_CELLS, ...builtIn.GATE_FUNCTIONS], "is a cell: give it a wire, and read that"],
-  [builtIn.PROCESS_FUNCTIONS, "has a value only in a process or a check"],
-  [EDGES, "stands only after `wait` or `on`"],
-  [builtIn.FAULTS, "is a fault: it stands after `inject`"],
-  [["paths", "path"], "stands only after the `after` of a gate, as `paths(path(a, 10ps), …)`"],
-  [["print", "push"], "is a statement of a process"],
-];
 
 /**
  * Walks expressions, resolving names and folding constants. What is not constant goes to a subclass, which makes
  * gates of it or code for a process.
  */
 export abstract class Evaluator {
+  /** How many conditions that only the circuit or the run decides enclose the present expression. */
+  protected guards = 0;
   private callDepth = 0;
 
   constructor(
@@ -70,7 +83,8 @@ export abstract class Evaluator {
   protected abstract unary(node: ast.Unary, operand: Meaning): Meaning;
   /** `right` is evaluated by the subclass, since `&&` and `||` guard it. */
   protected abstract binary(node: ast.Binary, left: Meaning, right: () => Meaning): Meaning;
-  protected abstract conditional(node: ast.Conditional, condition: Meaning, environment: Environment): Meaning;
+  /** `condition ? …`, where only the circuit or the run knows the condition. */
+  protected abstract arm(node: ast.Conditional, condition: Meaning, environment: Environment): Arm;
   protected abstract match(node: ast.Match, subject: Meaning, environment: Environment): Meaning;
   protected abstract index(node: ast.Index, base: Meaning, index: Meaning): Meaning;
   protected abstract concatenate(node: ast.Sequence, parts: readonly Meaning[], environment: Environment): Meaning;
@@ -92,21 +106,16 @@ export abstract class Evaluator {
             : this.unary(node, operand);
         }
         case "binary":
-          return this.chain(node, environment);
-        case "conditional": {
-          const condition = this.evaluate(node.condition, environment);
-          const level = isConstant(condition) ? this.levelOf(condition, node.condition) : undefined;
-          if (level !== 0 && level !== 1) return this.conditional(node, condition, environment);
-          return this.evaluate(level === 1 ? node.whenTrue : node.whenFalse, environment);
-        }
+        case "index":
+        case "slice":
+        case "member":
+          return isLink(leftOf(node))
+            ? this.chain(node, environment)
+            : this.link(node, this.evaluate(leftOf(node), environment), environment);
+        case "conditional":
+          return this.choices(node, environment);
         case "match":
           return this.matchArms(node, environment);
-        case "index":
-          return this.index(node, this.evaluate(node.base, environment), this.evaluate(node.index, environment));
-        case "slice":
-          return this.slice(node, this.evaluate(node.base, environment), environment);
-        case "member":
-          return selectMember(this.evaluate(node.base, environment), node.member, this.resolver);
         case "call":
           return this.call(node, environment);
         case "list":
@@ -183,21 +192,49 @@ export abstract class Evaluator {
     }
   }
 
-  /** Goes along `a + b + c + …` in a loop, since generated chains are deeper than the stack. */
-  private chain(node: ast.Binary, environment: Environment): Meaning {
-    if (node.left.kind !== "binary") return this.combine(node, this.evaluate(node.left, environment), environment);
-    const links: ast.Binary[] = [];
+  /** Goes along `a + b + c + …` or `a.b[1].c…` in a loop, since generated chains are deeper than the stack. */
+  private chain(node: Link, environment: Environment): Meaning {
+    const links: Link[] = [];
     let first: ast.Expression = node;
-    for (; first.kind === "binary"; first = first.left) links.push(first);
+    for (; isLink(first); first = leftOf(first)) links.push(first);
     let result = this.evaluate(first, environment);
-    for (const link of links.reverse()) {
+    for (let link = links.pop(); link; link = links.pop()) {
       try {
-        result = this.combine(link, result, environment);
+        result = this.link(link, result, environment);
       } catch (thrown) {
         throw placed(thrown, link);
       }
     }
     return result;
+  }
+
+  private link(node: Link, left: Meaning, environment: Environment): Meaning {
+    if (node.kind === "binary") return this.combine(node, left, environment);
+    if (node.kind === "index") return this.index(node, left, this.evaluate(node.index, environment));
+    return node.kind === "slice" ? this.slice(node, left, environment) : selectMember(left, node.member, this.resolver);
+  }
+
+  /** The same for `a ? b : c ? d : …`. */
+  private choices(first: ast.Conditional, environment: Environment): Meaning {
+    const { guards } = this;
+    const open: [ast.Conditional, Arm][] = [];
+    let node: ast.Expression = first;
+    try {
+      while (node.kind === "conditional") {
+        const condition = this.evaluate(node.condition, environment);
+        const level: number | undefined = isConstant(condition) ? this.levelOf(condition, node.condition) : undefined;
+        if (level !== 0 && level !== 1) {
+          this.guards++;
+          open.push([node, this.arm(node, condition, environment)]);
+        }
+        node = level === 1 ? node.whenTrue : node.whenFalse;
+      }
+      return open.reduceRight(closeArm, this.evaluate(node, environment));
+    } catch (thrown) {
+      throw placed(thrown, node);
+    } finally {
+      this.guards = guards;
+    }
   }
 
   private combine(node: ast.Binary, left: Meaning, environment: Environment): Meaning {
@@ -227,7 +264,7 @@ export abstract class Evaluator {
 
   private warnOfDivision(node: ast.Binary): void {
     const hint = "for a real, write one side with a point, as in `1.0 / 512`";
-    this.context.problems.add(new Problem("integer-division", "dividing two integers rounds down", node, hint));
+    this.context.warn(new Problem("integer-division", "dividing two integers rounds down", node, hint));
   }
 
   private matchArms(node: ast.Match, environment: Environment): Meaning {
@@ -282,39 +319,41 @@ export abstract class Evaluator {
     return listOf(elements);
   }
 
+  /** A recursion has this on the stack at every level, so all that can be done elsewhere is, to keep its frame small. */
   private call(node: ast.Call, environment: Environment): Meaning {
-    const { name } = node.callee;
-    const file = fileOf(environment);
-    const fn = file.find("fn", node.callee);
-    if (fn) {
-      const args = Array.from(bindParameters(node, fn.node), (value) => value && this.evaluate(value, environment));
-      this.context.spend(1, node);
-      if (this.callDepth >= LIMITS.callDepth) {
-        throw beyondLimit(LIMITS.callDepth, "calls inside each other", node, "does the recursion have an end?");
-      }
-      this.callDepth++;
-      try {
-        return this.expand(fn, args);
-      } catch (thrown) {
-        // Only the outermost call is named; a recursion would bury the message.
-        if (thrown instanceof Problem && this.callDepth === 1)
-          thrown.remarks.push({ message: "called here", span: node });
-        throw thrown;
-      } finally {
-        this.callDepth--;
-      }
+    const fn = fileOf(environment).find("fn", node.callee);
+    if (!fn) return this.callBuiltIn(node, environment);
+    const args = this.argumentsOf(node, fn.node, environment);
+    this.callDepth++;
+    try {
+      return this.expand(fn, args);
+    } catch (thrown) {
+      // Only the outermost call is named; a recursion would bury the message.
+      if (thrown instanceof Problem && this.callDepth === 1)
+        thrown.remarks.push({ message: "called here", span: node });
+      throw thrown;
+    } finally {
+      this.callDepth--;
     }
-    const pure = builtIn.PURE_FUNCTIONS.get(name);
-    const result = pure ? this.callPure(node, pure, environment) : this.special(node, environment);
-    if (result !== undefined) return result;
+  }
 
-    const elsewhere = ELSEWHERE.find(([names]) => names.includes(name));
-    if (elsewhere) throw new Problem("misplaced", `\`${name}\` ${elsewhere[1]}`, node.callee);
-    const known = [...file.names("fn"), ...builtIn.PURE_FUNCTIONS.keys(), ...builtIn.SHARED_FUNCTIONS];
-    const hint = file.find("type", node.callee)
-      ? `an instance is an item of its own: \`name: ${name}(…);\``
-      : didYouMean(name, [...known, ...ELSEWHERE.flatMap(([names]) => names)]);
-    throw new Problem("unknown-name", `unknown function \`${name}\``, node.callee, hint);
+  private argumentsOf(node: ast.Call, fn: ast.Fn, environment: Environment): (Meaning | undefined)[] {
+    const given = bindParameters(node, fn);
+    const args: (Meaning | undefined)[] = [];
+    for (let at = 0; at < given.length; at++)
+      args.push(given[at] && this.evaluate(given[at] as ast.Expression, environment));
+    this.context.spend(1, node);
+    if (this.callDepth >= LIMITS.callDepth) {
+      throw beyondLimit(LIMITS.callDepth, "calls inside each other", node, "does the recursion have an end?");
+    }
+    return args;
+  }
+
+  private callBuiltIn(node: ast.Call, environment: Environment): Meaning {
+    const pure = builtIn.PURE_FUNCTIONS.get(node.callee.name);
+    const result = pure ? this.callPure(node, pure, environment) : this.special(node, environment);
+    if (result === undefined) throw builtIn.unknownFunction(node.callee, fileOf(environment));
+    return result;
   }
 
   /** Evaluates the body of a user's function. An argument that is left out takes its default. */

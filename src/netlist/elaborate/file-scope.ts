@@ -1,4 +1,4 @@
-import { type Diagnostic, Problem, type ProblemList } from "../../diagnostics/diagnostic.js";
+import { type Diagnostic, Problem } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
 import type { Spec } from "../spec.js";
@@ -14,6 +14,8 @@ export interface Unit {
 export interface Design {
   readonly root: Unit;
   readonly sources: readonly SourceFile[];
+  /** From each further path to a file to the path of its source. */
+  readonly aliases: Readonly<Record<string, string>>;
   /** Warnings from reading; `elaborate` passes them on. */
   readonly diagnostics: readonly Diagnostic[];
   readonly stimulus?: Waveforms;
@@ -55,11 +57,11 @@ function firstRepeat(nodes: readonly { readonly name: ast.Name }[]): Problem | u
   return undefined;
 }
 
-/** The declarations that a file sees: its own, then those of its imports, then those of theirs. */
+/**
+ * The declarations that a file sees: its own, then those of its imports, then those of theirs. It holds nothing that
+ * depends on parameters, so all elaborations of a design share it.
+ */
 export class FileScope {
-  readonly constants = new Map<ast.Definition, unknown>();
-  /** What stands in place of the values of constants. */
-  readonly overrides = new Map<ast.Definition, ast.Expression>();
   private readonly own: { [Space in keyof Namespaces]: Map<string, Namespaces[Space]> } = {
     const: new Map(),
     fn: new Map(),
@@ -68,27 +70,25 @@ export class FileScope {
   private readonly found = { const: new Map(), fn: new Map(), type: new Map() };
   private imports: FileScope[] = [];
 
-  /** Returns the scope of a unit, having made those of all it imports. */
-  static of(unit: Unit, problems: ProblemList, made = new Map<Unit, FileScope>()): FileScope {
-    let scope = made.get(unit);
-    if (!scope) {
-      scope = new FileScope();
-      made.set(unit, scope);
+  /** The scopes of a unit and of all that it imports, its own first. */
+  static allOf(root: Unit, problems: Problem[]): FileScope[] {
+    const scopes = new Map(withImports(root).map((unit) => [unit, new FileScope()]));
+    for (const [unit, scope] of scopes) {
       for (const node of unit.tree.declarations) scope.declare(node, problems);
-      scope.imports = unit.imports.map((imported) => FileScope.of(imported, problems, made));
+      scope.imports = unit.imports.map((imported) => scopes.get(imported) as FileScope);
     }
-    return scope;
+    return [...scopes.values()];
   }
 
-  private declare(node: ast.Declaration, problems: ProblemList): void {
+  private declare(node: ast.Declaration, problems: Problem[]): void {
     if (node.kind === "import" || node.kind === "test" || node.kind === "for") return;
     const lists =
       node.kind === "bundle" ? [node.parameters, node.members] : node.kind === "fn" ? [node.parameters] : [];
-    for (const repeat of lists.map(firstRepeat)) if (repeat) problems.add(repeat);
+    for (const repeat of lists.map(firstRepeat)) if (repeat) problems.push(repeat);
     const names: Map<string, { name: ast.Name }> =
       this.own[node.kind === "fn" || node.kind === "const" ? node.kind : "type"];
     const first = names.get(node.name.name);
-    if (first) problems.add(duplicate(node.name, first.name));
+    if (first) problems.push(duplicate(node.name, first.name));
     else names.set(node.name.name, node);
   }
 
@@ -124,6 +124,10 @@ export class FileScope {
 
   ownConstant(name: string): ast.Definition | undefined {
     return this.own.const.get(name);
+  }
+
+  ownConstants(): Iterable<string> {
+    return this.own.const.keys();
   }
 
   *names(space: keyof Namespaces): Generator<string> {

@@ -48,7 +48,7 @@ export class Forecast {
 
   read(at: number): Reading {
     const { builder, statements, work } = this.context;
-    const [gates, signals, instances] = [builder.gateCount, builder.signalCount, builder.scopes.name.length];
+    const [gates, signals, instances] = [builder.gateCount, builder.signalCount, builder.scopes.name.length - 1];
     return { at, iterations: this.iterations, gates, signals, instances, statements, work };
   }
 
@@ -63,14 +63,16 @@ export class Forecast {
   }
 
   /** The instances that a template holds whatever its parameters. Forty modules, each twice in the next, are too many. */
-  countInstances(template: ast.Module | ast.Test, file: FileScope): number {
+  countInstances(template: ast.Module | ast.Test, file: FileScope, depth = 0): number {
+    // Building it will be refused anyway.
+    if (depth > LIMITS.instanceDepth) return 0;
     let count = this.leastInstances.get(template);
     if (count !== undefined) return count;
     this.leastInstances.set(template, 0);
     count = 0;
     for (const item of template.body) {
       const found = item.kind === "instance" ? file.find("type", item.module.name) : undefined;
-      if (found?.node.kind === "module") count += 1 + this.countInstances(found.node, found.file);
+      if (found?.node.kind === "module") count += 1 + this.countInstances(found.node, found.file, depth + 1);
       if (count > LIMITS.instances) throw beyondLimit(LIMITS.instances, "instances", item);
     }
     this.leastInstances.set(template, count);

@@ -1,7 +1,11 @@
+import { Problem } from "../../diagnostics/diagnostic.js";
+import { didYouMean } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import type { OperationName } from "../../values/operations.js";
 import { quantity, time, type Value } from "../../values/value.js";
+import { EDGES } from "../program.js";
 import { type Signature, signature } from "./arguments.js";
+import type { FileScope } from "./file-scope.js";
 
 /** A built-in function of values alone. On constants it is folded; a back end takes it from there otherwise. */
 export interface PureFunction {
@@ -84,3 +88,24 @@ export const SIGNATURES = {
   random: signature("n"),
   uniform: signature("a, b"),
 };
+
+const ELSEWHERE: [readonly string[], string][] = [
+  [[...STATE_CELLS, ...GATE_FUNCTIONS], "is a cell: give it a wire, and read that"],
+  [PROCESS_FUNCTIONS, "has a value only in a process or a check"],
+  [EDGES, "stands only after `wait` or `on`"],
+  [FAULTS, "is a fault: it stands after `inject`"],
+  [["paths", "path"], "stands only after the `after` of a gate, as `paths(path(a, 10ps), …)`"],
+  [["print", "push"], "is a statement of a process"],
+];
+
+/** What is wrong with a call of something that is no function where it stands. */
+export function unknownFunction(callee: ast.Name, file: FileScope): Problem {
+  const { name } = callee;
+  const elsewhere = ELSEWHERE.find(([names]) => names.includes(name));
+  if (elsewhere) return new Problem("misplaced", `\`${name}\` ${elsewhere[1]}`, callee);
+  const known = [...file.names("fn"), ...PURE_FUNCTIONS.keys(), ...SHARED_FUNCTIONS];
+  const hint = file.find("type", callee)
+    ? `an instance is an item of its own: \`name: ${name}(…);\``
+    : didYouMean(name, [...known, ...ELSEWHERE.flatMap(([names]) => names)]);
+  return new Problem("unknown-name", `unknown function \`${name}\``, callee, hint);
+}

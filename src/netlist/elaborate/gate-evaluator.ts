@@ -9,7 +9,7 @@ import { bindArguments } from "./arguments.js";
 import { beyondLimit } from "./builder.js";
 import { CellCalls } from "./cell-calls.js";
 import { Bus, describe, isConstant, type Meaning, mismatch, PendingCell, toConstant, weightOf } from "./entities.js";
-import { Evaluator } from "./evaluator.js";
+import { type Arm, Evaluator } from "./evaluator.js";
 import { SIGNATURES } from "./functions.js";
 import { type Operand, Operators } from "./operators.js";
 import type { Environment } from "./scope.js";
@@ -43,13 +43,10 @@ export class GateEvaluator extends Evaluator {
     return { meaning: this.evaluate(node, environment), node };
   }
 
-  protected conditional(node: ast.Conditional, condition: Meaning, environment: Environment): Meaning {
+  protected arm(node: ast.Conditional, condition: Meaning, environment: Environment): Arm {
     const bit = this.shapes.oneBit(condition, node.condition);
-    return this.operators.choose(
-      bit,
-      this.operand(node.whenTrue, environment),
-      this.operand(node.whenFalse, environment),
-    );
+    const whenTrue = this.operand(node.whenTrue, environment);
+    return (meaning) => this.operators.choose(bit, whenTrue, { meaning, node: node.whenFalse });
   }
 
   protected match(node: ast.Match, subject: Meaning, environment: Environment): Meaning {

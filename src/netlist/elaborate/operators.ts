@@ -126,10 +126,12 @@ export class Operators {
       );
       const fitted = (bits: number): Word[] =>
         operands.map(({ meaning, node }) => this.shapes.fit(meaning, bits, node));
-      return new Unsized(grow(widest), signed, (bits) => {
+      const buildAt = (bits: number): Word => {
         this.payFor(operands, bits);
         return build(fitted(bits), signed);
-      });
+      };
+      const meanings = operands.map(({ meaning }) => meaning);
+      return new Unsized(grow(widest), signed, buildAt, meanings);
     }
     this.payFor(operands, width);
     const signed = operands.some(({ meaning }) => meaning instanceof Bus && meaning.signed);
@@ -186,9 +188,9 @@ export class Operators {
     if (!isElastic(meaning)) return this.combine([operand], "equal", ([word], signed) => build(word, signed));
     const natural = Math.max(naturalWidth(meaning), least);
     const signed = isSigned(meaning);
-    return new Unsized(natural, signed, (width) =>
-      build(this.shapes.fit(meaning, Math.max(width, natural), node), signed).slice(0, width),
-    );
+    const buildAt = (width: number): Word =>
+      build(this.shapes.fit(meaning, Math.max(width, natural), node), signed).slice(0, width);
+    return new Unsized(natural, signed, buildAt, [meaning], natural);
   }
 
   private divide(operator: "/" | "%", left: Operand, right: Operand): Meaning {

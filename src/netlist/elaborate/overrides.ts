@@ -2,10 +2,8 @@ import { addSource } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
 import { parseExpression } from "../../dsl/parse.js";
 import type { Value } from "../../values/value.js";
+import type { Parameters } from "./design-index.js";
 import type { Workbench } from "./workbench.js";
-
-/** Values for parameters and constants by name, each written as in a source file: `{ N: "8", D: "[1ns, 2ns]" }`. */
-export type Parameters = Readonly<Record<string, string | number>>;
 
 /** Parses text that came from a flag, so that its mistakes are shown like those of a file. */
 export function parseFlag(bench: Workbench, flag: string, text: string): ast.Expression {
@@ -29,10 +27,10 @@ export function overrideOf(bench: Workbench, parameters: Parameters, node: ast.P
 
 /** Replaces the file's own constants. */
 export function overrideConstants(bench: Workbench, parameters: Parameters): void {
-  const { file } = bench;
+  const { file, resolver } = bench;
   for (const name of Object.keys(parameters)) {
     const node = file.ownConstant(name);
-    if (node) file.overrides.set(node, parseOverride(bench, parameters[name], node));
+    if (node) resolver.overrides.set(node, parseOverride(bench, parameters[name], node));
   }
-  for (const node of file.overrides.keys()) bench.step(node, () => bench.resolver.fileConstant({ node, file }));
+  for (const node of resolver.overrides.keys()) bench.step(node, () => resolver.fileConstant({ node, file }));
 }

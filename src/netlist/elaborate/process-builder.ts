@@ -2,6 +2,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import { didYouMean } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
+import { elseIfOf } from "../../dsl/walk.js";
 import { doesNotFit, fitToWidth } from "../../values/bitwise.js";
 import { OPERATIONS } from "../../values/operations.js";
 import { nameKey } from "../../values/random.js";
@@ -24,7 +25,7 @@ import { Choice, Computed, isConstant, type Meaning, mismatch, Nets, Variable } 
 import type { Faults } from "./faults.js";
 import { duplicate } from "./file-scope.js";
 import type { ProcessEvaluator } from "./process-evaluator.js";
-import { Binding, type Environment, type Scope } from "./scope.js";
+import { Binding, type Environment, Locals, type Scope } from "./scope.js";
 import { elementsOf } from "./selection.js";
 import { integerFits, widthProblem } from "./shapes.js";
 
@@ -108,21 +109,19 @@ export class ProcessBuilder {
   }
 
   private block(statements: readonly ast.Statement[], outer: Environment): void {
-    let environment = outer;
-    const declared = new Map<string, ast.Name>();
+    const environment = new Locals(outer);
     for (const statement of statements) {
       if (!isDefinition(statement)) {
         this.attempt(statement, () => this.statement(statement, environment));
         continue;
       }
       const { name } = statement;
+      const first = environment.bindings.get(name.name)?.name;
       const meaning = this.attempt(statement, () => {
-        const first = declared.get(name.name);
         if (first) throw duplicate(name, first);
-        declared.set(name.name, name);
         return this.define(statement, environment);
       });
-      environment = new Binding(name, meaning, environment);
+      environment.bindings.set(name.name, new Binding(first ?? name, meaning, outer));
     }
   }
 
@@ -191,18 +190,25 @@ export class ProcessBuilder {
     }
   }
 
-  private branch(node: ast.If<ast.Statement>, environment: Environment): void {
-    const condition = this.evaluator.condition(node.condition, environment);
-    if (condition.op === "constant") {
-      this.block(condition.value === 1 ? node.body : node.otherwise, environment);
-      return;
+  /** Goes along a chain of `else if` in a loop, since it may be longer than the stack is deep. */
+  private branch(first: ast.If<ast.Statement>, environment: Environment): void {
+    const skipsToEnd: number[] = [];
+    for (let node: typeof first | undefined = first; node; node = elseIfOf(node)) {
+      const arm = node.condition;
+      const condition = this.attempt(node, () => this.evaluator.condition(arm, environment));
+      if (!condition) break;
+      if (condition.op !== "constant") {
+        const skipBody = this.emit({ op: "unless", condition, to: 0 }, node);
+        this.block(node.body, environment);
+        if (node.otherwise.length > 0) skipsToEnd.push(this.emit({ op: "jump", to: 0 }, node));
+        this.land(skipBody);
+      } else if (condition.value === 1) {
+        this.block(node.body, environment);
+        break;
+      }
+      if (!elseIfOf(node)) this.block(node.otherwise, environment);
     }
-    const skipBody = this.emit({ op: "unless", condition, to: 0 }, node);
-    this.block(node.body, environment);
-    const skipOtherwise = node.otherwise.length > 0 ? this.emit({ op: "jump", to: 0 }, node) : undefined;
-    this.land(skipBody);
-    this.block(node.otherwise, environment);
-    if (skipOtherwise !== undefined) this.land(skipOtherwise);
+    for (const jump of skipsToEnd) this.land(jump);
   }
 
   private loop(condition: Code, span: Span, body: () => void): void {

@@ -7,7 +7,7 @@ import { asIndex, asLevel, isInteger, type Value } from "../../values/value.js";
 import { applyCode, type Code, constantCode, walkCode } from "../program.js";
 import { requireCodeWithinLimits } from "./code-limits.js";
 import { Choice, Computed, isConstant, type Meaning, mismatch, toConstant, Variable } from "./entities.js";
-import { Evaluator } from "./evaluator.js";
+import { type Arm, Evaluator } from "./evaluator.js";
 import type { Found } from "./file-scope.js";
 import { BINARY_OPERATIONS, COMPARISONS } from "./functions.js";
 import type { GateEvaluator } from "./gate-evaluator.js";
@@ -34,8 +34,6 @@ export class ProcessEvaluator extends Evaluator {
   /** While a check's own condition is being read: the operands whose values a failure will give. */
   private shown?: Span[];
   private locals = 0;
-  /** How many conditions that only the run decides enclose the present expression. */
-  private guards = 0;
   private readonly guardsAtEntry = new Map<ast.Fn, number>();
   private readonly recursive = new Map<string, number>();
 
@@ -182,11 +180,10 @@ export class ProcessEvaluator extends Evaluator {
     return new Computed({ op: "choose", args }, arms.every(hasWidth) ? width : undefined);
   }
 
-  protected conditional(node: ast.Conditional, condition: Meaning, environment: Environment): Meaning {
+  protected arm(node: ast.Conditional, condition: Meaning, environment: Environment): Arm {
     const { code } = this.oneBit(condition, node.condition);
-    return this.guarded(() =>
-      this.choose([code], [this.value(node.whenTrue, environment), this.value(node.whenFalse, environment)]),
-    );
+    const whenTrue = this.value(node.whenTrue, environment);
+    return (otherwise) => this.choose([code], [whenTrue, this.places.computed(otherwise, node.whenFalse)]);
   }
 
   /** Evaluates `value` once, under a local name. */
@@ -322,9 +319,13 @@ export class ProcessEvaluator extends Evaluator {
       return this.named(this.places.computed(args[unnamed] as Meaning, body), inline);
     }
     this.guardsAtEntry.set(fn.node, this.guards);
+    // As `unshown` does, but with two frames fewer on the stack for each level of a recursion.
+    const { shown } = this;
+    this.shown = undefined;
     try {
-      return this.unshown(() => super.expand(fn, args));
+      return super.expand(fn, args);
     } finally {
+      this.shown = shown;
       if (entered === undefined) this.guardsAtEntry.delete(fn.node);
     }
   }

@@ -13,11 +13,13 @@ import { ALREADY_REPORTED, type Context } from "./context.js";
 import { BundleOf, Family, Group, InstanceOf, type Meaning, Nets, Variable, weightOf } from "./entities.js";
 import type { Evaluator, Steps } from "./evaluator.js";
 import { duplicate, FileScope, type Found } from "./file-scope.js";
-import { Binding, type Environment, type Owner, Scope } from "./scope.js";
+import { Binding, type Environment, Locals, type Owner, Scope } from "./scope.js";
 
 const IN_PROGRESS = Symbol("in progress");
 const FAILED = Symbol("failed");
 const FORGOTTEN = Symbol("forgotten");
+/** In the slot of an `if` that stands in an arm which is not taken. */
+const UNREACHED = Symbol("unreached");
 const SCALAR: readonly number[] = [];
 
 interface Loop {
@@ -55,20 +57,27 @@ export function fileOf(environment: Environment): FileScope {
 export class Resolver {
   /** The evaluator of constants and gates; it needs this resolver in turn. */
   evaluator!: Evaluator;
+  /** What stands in place of the values of file constants. */
+  readonly overrides = new Map<ast.Definition, ast.Expression>();
+  private readonly constants = new Map<ast.Definition, unknown[]>();
   private readonly families = new WeakMap<Scope, Map<string, Family>>();
   private recursiveInstances = 0;
   private retainedIterations = 0;
   private storedElements = 0;
 
-  constructor(readonly context: Context) {}
+  constructor(
+    readonly context: Context,
+    private readonly namesakes: ReadonlySet<string>,
+  ) {}
 
   lookup(name: ast.Name, environment: Environment): Meaning {
     let at = environment;
     for (; !(at instanceof FileScope); at = at.parent) {
-      if (at instanceof Binding && at.name.name !== name.name) continue;
-      const found = at instanceof Binding ? at.meaning : this.declaredIn(at, name);
+      const binding = at instanceof Locals ? at.bindings.get(name.name) : at;
+      if (!binding || (binding instanceof Binding && binding.name.name !== name.name)) continue;
+      const found = binding instanceof Binding ? binding.meaning : this.declaredIn(binding, name);
       if (found !== undefined) return found;
-      if (at instanceof Binding) throw ALREADY_REPORTED;
+      if (binding instanceof Binding) throw ALREADY_REPORTED;
     }
     const constant = at.find("const", name);
     if (constant) return this.fileConstant(constant);
@@ -87,6 +96,7 @@ export class Resolver {
     function* visible(): Generator<string> {
       for (let at = environment; !(at instanceof FileScope); at = at.parent) {
         if (at instanceof Binding) yield at.name.name;
+        else if (at instanceof Locals) yield* [...at.bindings.keys()].reverse();
         else yield* at.block.candidates.keys();
       }
       yield* file.names("const");
@@ -101,7 +111,9 @@ export class Resolver {
       if (candidate.guard && !this.isActive(scope, candidate.guard)) continue;
       if (candidate.node.kind !== "for") return this.force(scope, candidate.node, candidate.slot);
       // A loop's own range cannot mean what its body declares.
-      if (scope.slots[candidate.slot] !== IN_PROGRESS) loops = [...(loops ?? []), candidate];
+      if (scope.slots[candidate.slot] === IN_PROGRESS) continue;
+      loops ??= [];
+      loops.push(candidate);
     }
     return loops && this.family(scope, name, loops);
   }
@@ -146,7 +158,19 @@ export class Resolver {
   }
 
   private isActive(scope: Scope, guard: Guard | undefined): boolean {
-    return !guard || (this.isActive(scope, guard.outer) && this.holds(scope, guard.item) === guard.holds);
+    const slotOf = ({ item }: Guard): number => scope.block.slots.get(item) as number;
+    // From the nearest `if` whose outcome is known, and in a loop, since a chain of `else if` may be long.
+    const open: Guard[] = [];
+    for (let at = guard; at; at = at.outer) {
+      open.push(at);
+      if (scope.slots[slotOf(at)] !== undefined) break;
+    }
+    let isActive = true;
+    for (const each of open.reverse()) {
+      if (!isActive) scope.slots[slotOf(each)] = UNREACHED;
+      isActive = scope.slots[slotOf(each)] !== UNREACHED && this.holds(scope, each.item) === each.holds;
+    }
+    return isActive;
   }
 
   holds(scope: Scope, item: ast.If<ast.Item>): boolean {
@@ -171,8 +195,9 @@ export class Resolver {
     }
     if (known !== undefined) return known as Result;
     const { context } = this;
-    const outerSite = context.site;
+    const { site: outerSite, steps, bits } = context;
     context.site = { scope: scope?.owner.id ?? 0, span, scopeKey: scope?.key ?? -1, anchor };
+    context.steps = context.bits = 0;
     slots[slot] = IN_PROGRESS;
     try {
       const result = compute();
@@ -184,6 +209,8 @@ export class Resolver {
       throw ALREADY_REPORTED;
     } finally {
       context.site = outerSite;
+      context.steps = steps;
+      context.bits = bits;
     }
   }
 
@@ -225,10 +252,16 @@ export class Resolver {
   }
 
   fileConstant({ node, file }: Found<ast.Definition>): Meaning {
-    const slots = (file.constants.get(node) ?? []) as unknown[];
-    file.constants.set(node, slots);
-    const value = file.overrides.get(node) ?? node.value;
-    return this.once(slots, 0, undefined, node.name, node.name.name, () => this.evaluator.constant(value, file));
+    const { context } = this;
+    const { name } = node.name;
+    const slots = this.constants.get(node) ?? [];
+    this.constants.set(node, slots);
+    const compute = (): Meaning => {
+      const value = this.evaluator.constant(this.overrides.get(node) ?? node.value, file);
+      context.effects.isLocal ||= context.effects.usesSeed && this.namesakes.has(name);
+      return value;
+    };
+    return context.use(this.once(slots, 0, undefined, node.name, name, () => context.memoize(node, compute)));
   }
 
   private allocate(node: ast.Wire, path: string, sizes: readonly number[], scope: number, root: ast.Name): Nets {
@@ -247,7 +280,7 @@ export class Resolver {
       throw beyondLimit(LIMITS.width, "bits in one wire", node);
     if (!node.bundle) return this.allocate(node, path, sizes, scope.owner.id, root);
 
-    if (depth > LIMITS.nesting) throw beyondLimit(LIMITS.nesting, "bundles inside each other", node.bundle);
+    if (depth >= LIMITS.nesting) throw beyondLimit(LIMITS.nesting, "bundles inside each other", node.bundle);
     const { node: type, file } = this.template(node.bundle, scope, "bundle");
     const inner = this.open(type, file, this.parameterValues(node.bundle, type, scope), scope.owner, scope.key);
     checkMembers(type);
@@ -364,7 +397,9 @@ export class Resolver {
       for (const { node } of loops) {
         const { steps } = this.loopIn(scope, node as ast.For<ast.Item>);
         for (const [at, each] of this.iterations(scope, node as ast.For<ast.Item>).entries()) {
-          byIndex.set(steps.indexAt(at), [...(byIndex.get(steps.indexAt(at)) ?? []), each]);
+          const scopes = byIndex.get(steps.indexAt(at));
+          if (scopes) scopes.push(each);
+          else byIndex.set(steps.indexAt(at), [each]);
         }
       }
       family = new Family(name, byIndex);

@@ -4,7 +4,7 @@ import type { Meaning } from "./entities.js";
 import type { FileScope } from "./file-scope.js";
 
 /** Where an expression looks up its names. */
-export type Environment = Scope | Binding | FileScope;
+export type Environment = Scope | Binding | Locals | FileScope;
 
 /** One name more: the argument of a function, or the variable of a loop or a process. */
 export class Binding {
@@ -14,6 +14,13 @@ export class Binding {
     readonly meaning: Meaning | undefined,
     readonly parent: Environment,
   ) {}
+}
+
+/** The variables and constants that a block of a process has declared so far. */
+export class Locals {
+  readonly bindings = new Map<string, Binding>();
+
+  constructor(readonly parent: Environment) {}
 }
 
 /** One instance of a module, which the iterations of its loops share. */

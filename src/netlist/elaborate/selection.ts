@@ -2,6 +2,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { didYouMean, suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
+import { placeAmong } from "../../dsl/walk.js";
 import { element, outOfRange, requireSliceOrder, slice } from "../../values/bitwise.js";
 import { Undefined } from "../../values/value.js";
 import { bitCount } from "../netlist.js";
@@ -76,8 +77,8 @@ export function selectSlice(whole: Meaning, high: number, low: number, resolver:
 export function selectMember(base: Meaning, name: ast.Name, resolver: Resolver): Meaning {
   if (base instanceof Choice) return base.map((option) => selectMember(option, name, resolver));
   if (base instanceof BundleOf) {
-    const at = base.type.members.findIndex((member) => member.name.name === name.name);
-    if (at >= 0) return base.members[at];
+    const at = placeAmong(base.type.members, name.name);
+    if (at !== undefined) return base.members[at];
     const names = base.type.members.map((member) => member.name.name);
     const message = `\`${base.type.name.name}\` has no member \`${name.name}\``;
     throw new Problem("unknown-name", message, name, suggestChoice(name.name, names));
@@ -117,8 +118,11 @@ export function optionsOf(whole: Meaning, resolver: Resolver): readonly (Meaning
 /** The elements in order, without holes. */
 export function elementsOf(base: Meaning, resolver: Resolver): readonly Meaning[] | undefined {
   if (!(base instanceof Family)) return optionsOf(base, resolver) as readonly Meaning[] | undefined;
-  const indices = [...base.iterations.keys()].sort((a, b) => a - b);
-  return indices.map((index) => resolver.memberOf(base, index)).filter((member) => member !== undefined);
+  base.members ??= [...base.iterations.keys()]
+    .sort((a, b) => a - b)
+    .map((index) => resolver.memberOf(base, index))
+    .filter((member) => member !== undefined);
+  return base.members;
 }
 
 export function lengthOf(base: Meaning, resolver: Resolver): number | undefined {

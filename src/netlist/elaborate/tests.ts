@@ -18,10 +18,27 @@ export interface TestCase {
   readonly environment: Environment;
 }
 
-export function collectTests(bench: Workbench): TestCase[] {
-  const { evaluator } = bench;
+/** The file's tests by name, in order. */
+/** The file's tests by name, in order. */
+export function collectTests(bench: Workbench): ReadonlyMap<string, TestCase> {
+  const { context } = bench;
+  const collect = () => ({ tests: expandSweeps(bench), keysTaken: context.keysTaken });
+  const { tests, keysTaken } = context.use(context.memoize(bench.design.root, collect));
+  context.keysTaken = keysTaken;
+  return tests;
+}
+
+function expandSweeps(bench: Workbench): Map<string, TestCase> {
+  const { context, evaluator, problems } = bench;
   const tests = new Map<string, TestCase>();
   let iterations = 0;
+  const add = (node: ast.Test, environment: Environment, labels: readonly string[]): void => {
+    const name = labels.length > 0 ? `${node.name.name} [${labels.join(", ")}]` : node.name.name;
+    const first = tests.get(name);
+    if (first) problems.add(duplicate({ ...node.name, name }, { ...first.node.name, name }));
+    tests.set(name, { name, node, environment });
+    if (tests.size > LIMITS.tests) context.report(beyondLimit(LIMITS.tests, "tests in one file"), node);
+  };
   const visit = (
     declarations: readonly ast.Declaration[],
     environment: Environment,
@@ -29,19 +46,17 @@ export function collectTests(bench: Workbench): TestCase[] {
   ): void => {
     for (const node of declarations) {
       if (node.kind === "test") {
-        const name = labels.length > 0 ? `${node.name.name} [${labels.join(", ")}]` : node.name.name;
-        const first = tests.get(name);
-        if (first) bench.problems.add(duplicate({ ...node.name, name }, { ...first.node.name, name }));
-        tests.set(name, { name, node, environment });
+        add(node, environment, labels);
       } else if (node.kind === "for") {
         const { variable } = node.iteration;
+        context.begin(context.site);
         const steps = bench.step(node, () => {
           const values = evaluator.steps(node.iteration, environment);
           iterations += values.count;
-          if (iterations > LIMITS.tests) throw beyondLimit(LIMITS.tests, "tests in one file");
+          if (iterations > LIMITS.iterations) throw beyondLimit(LIMITS.iterations, "loop iterations");
           return values;
         });
-        for (let at = 0; at < steps.count; at++) {
+        for (let at = 0; at < steps.count && node.body.length > 0; at++) {
           const value = bench.step(node, () => evaluator.requireConstant(steps.valueAt(at), node.iteration.from));
           visit(node.body, new Binding(variable, value, environment), [
             ...labels,
@@ -49,13 +64,13 @@ export function collectTests(bench: Workbench): TestCase[] {
           ]);
         }
       } else if (labels.length > 0) {
-        bench.problems.add(new Problem("misplaced", "a sweep holds only tests and other sweeps", node));
+        problems.add(new Problem("misplaced", "a sweep holds only tests and other sweeps", node));
       }
     }
   };
   visit(bench.design.root.tree.declarations, bench.file, []);
-  bench.problems.throwIfFailed();
-  return [...tests.values()];
+  problems.throwIfFailed();
+  return tests;
 }
 
 export function settingsOf(test: ast.Test, scope: Scope, evaluator: Evaluator): Settings {

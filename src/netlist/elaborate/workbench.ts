@@ -1,7 +1,8 @@
 import { ProblemList } from "../../diagnostics/diagnostic.js";
 import type { SourceFile } from "../../diagnostics/source.js";
 import { Context } from "./context.js";
-import { type Design, FileScope } from "./file-scope.js";
+import { DesignIndex, type Parameters } from "./design-index.js";
+import type { Design, FileScope } from "./file-scope.js";
 import { GateEvaluator } from "./gate-evaluator.js";
 import { Resolver } from "./resolver.js";
 
@@ -13,16 +14,22 @@ export class Workbench {
   readonly context: Context;
   readonly resolver: Resolver;
   readonly evaluator: GateEvaluator;
+  readonly index: DesignIndex;
   readonly file: FileScope;
 
-  constructor(readonly design: Design) {
+  constructor(
+    readonly design: Design,
+    parameters: Parameters,
+  ) {
+    this.index = DesignIndex.of(design);
     this.sources = [...design.sources];
     this.problems = new ProblemList(this.sources);
-    this.context = new Context(this.sources, this.problems);
-    this.resolver = new Resolver(this.context);
+    this.context = new Context(this.sources, this.problems, this.index.memoFor(parameters));
+    this.resolver = new Resolver(this.context, this.index.namesakes);
     this.evaluator = new GateEvaluator(this.context, this.resolver);
     this.resolver.evaluator = this.evaluator;
-    this.file = FileScope.of(design.root, this.problems);
+    this.file = this.index.file;
+    for (const problem of this.index.duplicates) this.problems.add(problem);
     this.problems.throwIfFailed();
   }
 
