@@ -4,7 +4,7 @@ import { topModules } from "../dsl/walk.js";
 import { type Design, type ElaborateOptions, elaborate, type InstanceStats, statsOf } from "../index.js";
 import { withImports } from "../netlist/elaborate/file-scope.js";
 import type { ElaborationFlags } from "./flags.js";
-import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
+import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating, WarningLog } from "./suite.js";
 import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
 
 export interface CheckFlags extends ElaborationFlags {
@@ -63,20 +63,21 @@ function keysOf(design: Design, names: ReadonlySet<string>): string[] {
 
 /** Elaborates a file's tests, and then each module that none of them has used. */
 function checkFile(
-  { file, design, contents }: SuiteFile,
+  { file, design, contents, constants }: SuiteFile,
   flags: CheckFlags,
   log: DiagnosticLog,
   checked: Checked[],
 ): Reach {
   const { param = {}, test, top } = flags;
   const used = new Set<string>();
+  const warnings = new WarningLog(log);
   const attempt = (options: ElaborateOptions): void => {
     const netlist = tolerating(
       (diagnostics) => log.add(diagnostics),
       () => elaborate(design, options),
     );
     if (!netlist) return;
-    log.add(netlist.diagnostics);
+    warnings.add(design, netlist.diagnostics);
     for (const module of netlist.scopes.module) used.add(module);
     checked.push({ file, name: netlist.name, instances: flags.stats ? statsOf(netlist) : undefined });
   };
@@ -86,7 +87,7 @@ function checkFile(
   }
   const errors = log.count("error");
   for (const { name, parameters } of contents.tests)
-    attempt({ test: name, parameters: parametersFor(parameters, contents, param) });
+    attempt({ test: name, parameters: parametersFor(parameters, constants, param) });
   const declared = design.root.tree.declarations.filter((node) => node.kind === "module");
   const spare = new Set(declared.filter(({ isSpare }) => isSpare).map(({ name }) => name.name));
   const tops = new Set(topModules(declared).map(({ name }) => name.name));
@@ -95,7 +96,7 @@ function checkFile(
   const ordered = modules.toReversed().sort((a, b) => Number(tops.has(b.name)) - Number(tops.has(a.name)));
   for (const { name, parameters, required } of ordered) {
     if (!used.has(name) && required.every((each) => Object.hasOwn(param, each)))
-      attempt({ top: name, parameters: parametersFor(parameters, contents, param) });
+      attempt({ top: name, parameters: parametersFor(parameters, constants, param) });
   }
   const unused = log.count("error") > errors ? [] : modules.filter(({ name }) => !used.has(name));
   return {

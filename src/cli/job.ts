@@ -15,12 +15,15 @@ import {
 } from "../index.js";
 import { runOf } from "../netlist/program.js";
 import { DEFAULT_SEED } from "../netlist/settings.js";
+import { type Archive, archiveOf } from "../project/archive.js";
+
+export type Reading = LoadOptions & { readonly archive: Archive };
 
 /** One test or top module, as the command line asks for it. It is plain data, so that a worker can be given it. */
 export interface Job extends Omit<ElaborateOptions, "seed"> {
   readonly file: string;
   /** With the text of every file, so that every thread reads the same, even from a pipe. */
-  readonly reading: LoadOptions;
+  readonly reading: Reading;
   /** What the flags override. */
   readonly settings: Settings;
   readonly until?: number;
@@ -28,8 +31,8 @@ export interface Job extends Omit<ElaborateOptions, "seed"> {
 }
 
 /** Options that load the same design again, without the disk. */
-export function readingOf({ sources }: Design, options: LoadOptions): LoadOptions {
-  return { ...options, files: Object.fromEntries(sources.map(({ path, text }) => [path, text])) };
+export function readingOf(design: Design, options: LoadOptions): Reading {
+  return { ...options, archive: archiveOf(design) };
 }
 
 /** Lets signal handlers and workers have their turn this often. */
@@ -46,7 +49,7 @@ export class PreparedJob {
 
   constructor(
     readonly job: Job,
-    private readonly design: Design = load(job.file, job.reading),
+    readonly design: Design = load(job.file, job.reading),
   ) {
     const { seed, seeds, pass } = job.settings;
     this.netlist = this.elaborateWith(seed);

@@ -1,9 +1,11 @@
 import { setTimeout } from "node:timers/promises";
+import { serialize } from "node:v8";
 import type { Tinypool } from "tinypool";
 import { type Batch, mergeBatches, runBatch } from "./batch.js";
 import type { Interruption } from "./interruption.js";
-import type { PreparedJob } from "./job.js";
-import type { Task } from "./worker.js";
+import type { PreparedJob, Reading } from "./job.js";
+import { restoreSourceLines } from "./source-lines.js";
+import type { SharedReading, Task } from "./worker.js";
 
 /** Workers take a while to start, so short commands do without. */
 const SOLO_MS = 150;
@@ -22,6 +24,8 @@ interface Entry {
   readonly finish: (total: Batch) => void;
 }
 
+type Seeds = Pick<Task, "id" | "firstSeed" | "count">;
+
 export interface Work {
   /** Work without a job has nothing to run, but keeps its turn. */
   readonly prepared?: PreparedJob;
@@ -34,6 +38,7 @@ export class Scheduler {
   private readonly entries: Entry[] = [];
   private finished = 0;
   private pool?: Promise<Tinypool>;
+  private shared?: SharedReading & { readonly of: Reading };
   private isDrained = false;
   seedsDone = 0;
 
@@ -52,7 +57,7 @@ export class Scheduler {
     };
     const areWorkersNeeded = setTimeout(SOLO_MS, true, { signal: stop.signal }).catch(() => false);
     const lanes = Array.from({ length: this.threads - 1 }, async () => {
-      if (await areWorkersNeeded) await this.serve(async (task) => (await this.workers()).run(task));
+      if (await areWorkersNeeded) await this.serve((seeds, prepared) => this.runElsewhere(seeds, prepared));
     });
     // A worker's failure is thrown below. Those that the end of the pool causes do not matter.
     const all = Promise.all(lanes).then(() => true);
@@ -66,6 +71,21 @@ export class Scheduler {
       await (await this.pool)?.destroy();
     }
     this.report(true);
+  }
+
+  private async runElsewhere(seeds: Seeds, prepared: PreparedJob): Promise<Batch> {
+    const { reading, ...job } = prepared.job;
+    // The jobs of one file come in a row.
+    if (this.shared?.of !== reading) {
+      const serialised = serialize(reading);
+      const bytes = new Uint8Array(new SharedArrayBuffer(serialised.length));
+      bytes.set(serialised);
+      this.shared = { id: seeds.id, bytes, of: reading };
+    }
+    const task: Task = { ...seeds, job, reading: { id: this.shared.id, bytes: this.shared.bytes } };
+    const batch: Batch = await (await this.workers()).run(task);
+    restoreSourceLines(batch, reading.archive);
+    return batch;
   }
 
   private workers(): Promise<Tinypool> {
@@ -89,15 +109,15 @@ export class Scheduler {
     return undefined;
   }
 
-  private async serve(run: (task: Task, prepared: PreparedJob) => Promise<Batch>): Promise<void> {
+  private async serve(run: (seeds: Seeds, prepared: PreparedJob) => Promise<Batch>): Promise<void> {
     for (let entry = this.nextEntry(); entry?.prepared; entry = this.nextEntry()) {
       const { id, prepared } = entry;
       const count = Math.min(entry.batchSize, entry.seedCount - entry.handedOut);
-      const task = { id, job: prepared.job, firstSeed: prepared.firstSeed + entry.handedOut, count };
+      const seeds = { id, firstSeed: prepared.firstSeed + entry.handedOut, count };
       entry.handedOut += count;
       if (entry.handedOut === entry.seedCount) entry.prepared = undefined;
       const before = performance.now();
-      const batch = await run(task, prepared);
+      const batch = await run(seeds, prepared);
       entry.batches.push(batch);
       // Seeds go out in order, so the first that meets bad input is out already and the rest can be spared.
       if (batch.errors) [entry.seedCount, entry.prepared] = [entry.handedOut, undefined];

@@ -16,6 +16,26 @@ import { diagramsFor, recordingFlag, warnOfIdleFlags } from "./recording.js";
 import { indent, summarize } from "./summary.js";
 import { type DiagnosticLog, EXIT, printable, printJson, printLines } from "./terminal.js";
 
+function runsTime({ op }: Command): boolean {
+  return op === "cycle" || op === "step" || op === "advance";
+}
+
+/** Such a script passes whatever the circuit does. */
+function warnIfIdle(all: readonly Command[], { base }: SourceFile, problems: ProblemList): void {
+  const exit = all.findIndex(({ op }) => op === "exit");
+  const commands = exit < 0 ? all : all.slice(0, exit);
+  const hint = "`cycle`, `step` or `advance` lets time run";
+  if (commands.some(runsTime)) return;
+  const idleSet = commands.find(({ op }) => op === "set" || op === "seu");
+  if (!commands.some(({ op }) => op === "assert")) {
+    problems.add(
+      new Problem("unused", "this script runs nothing and checks nothing", { start: base, end: base }, hint),
+    );
+  } else if (idleSet) {
+    problems.add(new Problem("unused", "this has no effect, since the script runs nothing", idleSet.span, hint));
+  }
+}
+
 /** The commands of a script, checked against the flags. */
 function readScript(
   path: string,
@@ -33,14 +53,16 @@ function readScript(
     problems.add(thrown);
   }
   let hasRun = false;
-  for (const { op, span } of commands) {
-    hasRun ||= op === "cycle" || op === "step" || op === "advance";
+  for (const command of commands) {
+    const { op, span } = command;
+    hasRun ||= runsTime(command);
     if (op === "initialize" && hasRun && recordingFlag(flags))
       problems.add(new Problem("usage", `this turns time back, which ${recordingFlag(flags)} cannot show`, span));
     if (op === "random_seed" && flags.seed !== undefined)
       problems.add(new Problem("unused", "--seed overrides this seed", span));
   }
   problems.throwIfFailed();
+  warnIfIdle(commands, sources[sources.length - 1], problems);
   log.add(problems.diagnostics());
   return commands.filter(({ op }) => op !== "random_seed" || flags.seed === undefined);
 }

@@ -3,6 +3,7 @@ import { didYouMean } from "../diagnostics/wording.js";
 import { AnetError, type Contents, contentsOf, type Design, type Diagnostic, load } from "../index.js";
 import { findSources } from "./files.js";
 import { type ElaborationFlags, loadOptionsOf } from "./flags.js";
+import type { DiagnosticLog } from "./terminal.js";
 
 type Parameters = Readonly<Record<string, string>>;
 
@@ -10,6 +11,19 @@ export interface SuiteFile {
   readonly file: string;
   readonly design: Design;
   readonly contents: Contents;
+  readonly constants: ReadonlySet<string>;
+}
+
+/** Every netlist starts its warnings with those of its design, which are logged once and not for each of many tests. */
+export class WarningLog {
+  private readonly logged = new Set<Design>();
+
+  constructor(private readonly log: DiagnosticLog) {}
+
+  add(design: Design, warnings: readonly Diagnostic[]): void {
+    this.log.add(this.logged.has(design) ? warnings.slice(design.diagnostics.length) : warnings);
+    this.logged.add(design);
+  }
 }
 
 /** Runs a step that may meet bad input, which goes to `report` so that the rest can carry on. */
@@ -39,7 +53,8 @@ export function loadSuite(
       (diagnostics) => report(file, diagnostics),
       () => {
         const design = load(file, loadOptionsOf(flags));
-        return { file, design, contents: contentsOf(design, flags.param) };
+        const contents = contentsOf(design, flags.param);
+        return { file, design, contents, constants: new Set(contents.constants) };
       },
     );
     return loaded ?? [];
@@ -47,10 +62,12 @@ export function loadSuite(
 }
 
 /** Those of the parameters that a test or module has, or that its file has as constants. */
-export function parametersFor(own: readonly string[], { constants }: Contents, parameters: Parameters): Parameters {
-  return Object.fromEntries(
-    Object.entries(parameters).filter(([name]) => own.includes(name) || constants.includes(name)),
-  );
+export function parametersFor(
+  own: readonly string[],
+  constants: ReadonlySet<string>,
+  parameters: Parameters,
+): Parameters {
+  return Object.fromEntries(Object.entries(parameters).filter(([name]) => own.includes(name) || constants.has(name)));
 }
 
 /** Each parameter need not fit every test, but one that fits none is a mistake. */

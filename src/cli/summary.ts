@@ -1,10 +1,11 @@
 import { formatPlace } from "../diagnostics/diagnostic.js";
+import { shellFlag, shellPath, shellWord } from "../diagnostics/shell.js";
 import { groupDigits, listWords, plural } from "../diagnostics/wording.js";
 import { type Failure, formatTime, type Location } from "../index.js";
 import { OBSERVATIONS } from "../netlist/program.js";
 import type { Figure } from "./batch.js";
 import { failuresOf, meanOf, type Outcome } from "./outcome.js";
-import { paint, printable, quoteSource, shellWord } from "./terminal.js";
+import { paint, printable, quoteSource } from "./terminal.js";
 
 // An outcome as text for a person.
 
@@ -59,31 +60,36 @@ export function failureReport(outcome: Outcome): string[] {
   ];
 }
 
-/** The command that runs exactly the outcome's example again. */
+/** The command that runs exactly the outcome's example again. `subject` is what `why` is to explain. */
 export function replayCommand(
   { job, run, name, isTest }: Pick<Outcome, "job" | "name" | "isTest"> & { run: { seed: number } },
   command = "sim",
-  operands: readonly string[] = [],
+  subject?: { readonly net: string; readonly time: number },
 ): string {
   const flag = (option: string, value: string | number | undefined): string[] =>
-    value === undefined ? [] : [option, String(value)];
+    value === undefined ? [] : [shellFlag(option, String(value))];
   const { delays, hazards, init } = job.settings;
+  const net = subject ? [shellWord(subject.net)] : [];
+  const looksLikeFlag = subject?.net.startsWith("-");
   return [
-    ...["anet", command, job.file, ...operands, isTest ? "--test" : "--top", name, ...flag("--seed", run.seed)],
-    ...Object.entries(job.parameters ?? {}).flatMap(([parameter, value]) => ["-P", `${parameter}=${value}`]),
-    ...(job.reading.libraries ?? []).flatMap((library) => ["--lib", library]),
-    ...(job.reading.sdf ?? []).flatMap((file) => ["--sdf", file]),
+    ...["anet", command, shellPath(job.file), ...(looksLikeFlag ? [] : net)],
+    ...flag("--at", subject && formatTime(subject.time)),
+    ...[...flag(isTest ? "--test" : "--top", name), ...flag("--seed", run.seed)],
+    ...Object.entries(job.parameters ?? {}).map(([parameter, value]) =>
+      shellFlag("-P", `${parameter}=${value}`, "--param"),
+    ),
+    ...(job.reading.libraries ?? []).flatMap((library) => flag("--lib", library)),
+    ...(job.reading.sdf ?? []).flatMap((file) => flag("--sdf", file)),
     ...flag("--gate-delay", job.reading.gateDelay === undefined ? undefined : formatTime(job.reading.gateDelay)),
     ...flag("--stimulus", job.reading.stimulus),
     ...flag("--spec", job.reading.spec),
     ...flag("--spec-delay", job.reading.specDelay?.map(formatTime).join("..")),
-    ...(job.inject ?? []).flatMap((fault) => ["--inject", fault]),
+    ...(job.inject ?? []).flatMap((fault) => flag("--inject", fault)),
     ...[...flag("--delays", delays), ...flag("--hazards", hazards), ...flag("--init", init)],
     ...flag("--until", job.until === undefined ? undefined : formatTime(job.until)),
     ...flag("--max-rounds", job.maxRounds),
-  ]
-    .map((word) => printable(shellWord(word)))
-    .join(" ");
+    ...(looksLikeFlag ? ["--", ...net] : []),
+  ].join(" ");
 }
 
 function figureRange({ values, least, greatest }: Figure): string {

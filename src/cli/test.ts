@@ -11,7 +11,7 @@ import { exitStatusOf, judgeOf, type Outcome, outcomeJson } from "./outcome.js";
 import { Progress } from "./progress.js";
 import { Recording, recordingFlag, warnOfIdleFlags } from "./recording.js";
 import { Scheduler, type Work } from "./scheduler.js";
-import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating } from "./suite.js";
+import { loadSuite, parametersFor, requireKnownParameters, type SuiteFile, tolerating, WarningLog } from "./suite.js";
 import { failureReport, indent, replayCommand, reportLines, seedsLabel, verdictLabel } from "./summary.js";
 import { type DiagnosticLog, EXIT, paint, printable, printJson, printLines } from "./terminal.js";
 import { whyLines } from "./why-hint.js";
@@ -28,7 +28,7 @@ interface Selected {
 
 const DETAIL_INDENT = "     ";
 
-function testLines(outcome: Outcome): string[] {
+function testLines(outcome: Outcome, design: Design): string[] {
   const { name, verdict, seedCount, expectedFailures, run } = outcome;
   const remarks = [
     ...(seedCount > 1 ? [seedsLabel(outcome)] : []),
@@ -37,7 +37,9 @@ function testLines(outcome: Outcome): string[] {
       : []),
   ];
   const details =
-    verdict === "pass" ? [] : [...failureReport(outcome), `replay: ${replayCommand(outcome)}`, ...whyLines(outcome)];
+    verdict === "pass"
+      ? []
+      : [...failureReport(outcome), `replay: ${replayCommand(outcome)}`, ...whyLines(outcome, design)];
   return indent([
     `${verdictLabel(outcome)} ${printable(name)}${remarks.length > 0 ? paint.dim(` (${remarks.join("; ")})`) : ""}`,
     ...indent([...run.printed.map(printable), ...reportLines(outcome), ...details], DETAIL_INDENT),
@@ -49,12 +51,15 @@ class TestCommand {
   private readonly outcomes: Outcome[] = [];
   private readonly broken: Broken[] = [];
   private readonly progress = new Progress();
+  private readonly warnings: WarningLog;
   private lastFile?: string;
 
   constructor(
     private readonly flags: TestFlags,
     private readonly log: DiagnosticLog,
-  ) {}
+  ) {
+    this.warnings = new WarningLog(log);
+  }
 
   /** Prints under the heading of a file. */
   private show(file: string, lines: readonly string[]): void {
@@ -69,45 +74,38 @@ class TestCommand {
     this.broken.push({ file, name, diagnostics });
   }
 
-  private accept(outcome: Outcome): void {
+  private accept(outcome: Outcome, design: Design): void {
     this.outcomes.push(outcome);
-    this.show(outcome.job.file, this.flags.json ? [] : testLines(outcome));
+    this.show(outcome.job.file, this.flags.json ? [] : testLines(outcome, design));
     if (this.flags.json) for (const line of outcome.run.printed) process.stderr.write(`${printable(line)}\n`);
   }
 
   private select(suite: readonly SuiteFile[], paths: readonly string[]): Selected[] {
     const { param = {}, filter = "" } = this.flags;
     const fields = jobFields(this.flags);
-    const known: string[] = [];
-    const selected = suite.flatMap(({ file, design, contents }) =>
-      contents.tests
-        .filter(({ name }) => name.includes(filter))
-        .map(({ name, parameters }) => {
-          known.push(...parameters, ...contents.constants);
-          const own = parametersFor(parameters, contents, param);
-          return {
-            job: {
-              ...fields,
-              file,
-              reading: readingOf(design, loadOptionsOf(this.flags)),
-              test: name,
-              parameters: own,
-            },
-            design,
-          };
-        }),
-    );
+    const known = new Set<string>();
+    const selected = suite.flatMap(({ file, design, contents, constants }) => {
+      const reading = readingOf(design, loadOptionsOf(this.flags));
+      const tests = contents.tests.filter(({ name }) => name.includes(filter));
+      for (const { parameters } of tests) for (const name of parameters) known.add(name);
+      for (const name of tests.length > 0 ? constants : []) known.add(name);
+      return tests.map(({ name, parameters }) => ({
+        job: { ...fields, file, reading, test: name, parameters: parametersFor(parameters, constants, param) },
+        design,
+      }));
+    });
     if (this.broken.length > 0) return selected;
     if (selected.length === 0) {
       const complaint = filter ? `no test's name contains "${filter}"` : `there is no test in ${paths.join(", ")}`;
       throw plainError("usage", complaint);
     }
-    requireKnownParameters(param, known);
+    requireKnownParameters(param, [...known]);
     return selected;
   }
 
   /** Tests are elaborated ahead of their turn, but all that they have to say waits for it. */
-  private workOf({ job, design }: Selected): Work {
+  private workOf(selected: Selected): Work {
+    const { job, design } = selected;
     let errors: readonly Diagnostic[] = [];
     const prepared = tolerating(
       (diagnostics) => {
@@ -116,16 +114,20 @@ class TestCommand {
       () => new PreparedJob(job, design),
     );
     if (!prepared) return { finish: () => this.reject(job.file, job.test, errors) };
-    return { prepared, finish: this.finisher(job, prepared.netlist.diagnostics, judgeOf(prepared)) };
+    return { prepared, finish: this.finisher(selected, prepared.netlist.diagnostics, judgeOf(prepared)) };
   }
 
-  private finisher(job: Job, warnings: readonly Diagnostic[], judge: ReturnType<typeof judgeOf>): Work["finish"] {
+  private finisher(
+    { job, design }: Selected,
+    warnings: readonly Diagnostic[],
+    judge: ReturnType<typeof judgeOf>,
+  ): Work["finish"] {
     return (batch) => {
       this.progress.clear();
-      this.log.add(warnings);
+      this.warnings.add(design, warnings);
       const outcome = judge(batch);
       if (batch.errors) this.reject(job.file, job.test, batch.errors);
-      else if (outcome) this.accept(outcome);
+      else if (outcome) this.accept(outcome, design);
     };
   }
 
@@ -156,7 +158,10 @@ class TestCommand {
     try {
       const outcome = await recording.run(interruption, (text) => printed.add(text));
       if (!outcome) return;
-      this.accept({ ...outcome, run: { ...outcome.run, printed: [...outcome.run.printed, ...printed.lines()] } });
+      this.accept(
+        { ...outcome, run: { ...outcome.run, printed: [...outcome.run.printed, ...printed.lines()] } },
+        only.design,
+      );
       this.show(job.file, indent(recording.fileLines(outcome), `  ${DETAIL_INDENT}`));
       recording.printWaves();
     } catch (thrown) {

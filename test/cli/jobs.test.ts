@@ -52,6 +52,19 @@ test("anet sim gives the same summary and VCD with any number of threads", () =>
   expect(alone.stdout).toMatch(/of 60 seeds passed.*edges = \d+ to \d+, mean/s);
 });
 
+test("failures that workers find quote their own lines, in each of several files", () => {
+  const tests = (name) =>
+    `for n in 0..6 {\n test "${name}" { wire q = !q after 10ps init 0;\n run { wait 50ns; assert q == 2; } } } // ${name}`;
+  const { folder } = project({ "a.anet": tests("a"), "b.anet": `\n${tests("b")}`, "witness.cjs": WITNESS });
+  const [alone, shared] = [
+    [BIN, "test", "--jobs", "1"],
+    ["--require", "./witness.cjs", BIN, "test", "--jobs", "3"],
+  ].map((args) => spawnSync(process.execPath, args, { cwd: folder, encoding: "utf8" }).stdout);
+  expect(existsSync(join(folder, "worker-started"))).toBe(true);
+  expect(alone.match(/\| +run \{ wait/g)).toHaveLength(12);
+  expect(shared).toBe(alone);
+});
+
 test("many threads bring no warning from Node", () => {
   const { run } = project({ "a.anet": 'test "t" { run 1ns; }' });
   expect(run("test", "--jobs", "64")).toMatchObject({ status: 0, stderr: "" });
