@@ -113,11 +113,11 @@ export class Scheduler {
     for (let entry = this.nextEntry(); entry?.prepared; entry = this.nextEntry()) {
       const { id, prepared } = entry;
       const count = Math.min(entry.batchSize, entry.seedCount - entry.handedOut);
-      const seeds = { id, firstSeed: prepared.firstSeed + entry.handedOut, count };
+      const task = { id, firstSeed: prepared.firstSeed + entry.handedOut, count };
       entry.handedOut += count;
       if (entry.handedOut === entry.seedCount) entry.prepared = undefined;
       const before = performance.now();
-      const batch = await run(seeds, prepared);
+      const batch = await run(task, prepared);
       entry.batches.push(batch);
       // Seeds go out in order, so the first that meets bad input is out already and the rest can be spared.
       if (batch.errors) [entry.seedCount, entry.prepared] = [entry.handedOut, undefined];
