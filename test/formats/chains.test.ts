@@ -51,6 +51,7 @@ describe("a flat chain in a foreign netlist is no nesting", () => {
       "?: that holds": [verilog(`assign y = ${"!b ? a : ".repeat(N)}y;`), "0011"],
       "else if": [register(`${"if (a) y <= b; else ".repeat(N)}y <= !b;`), "1001"],
       "if after if": [register(`begin y <= 1; ${"if (a) y <= b; ".repeat(N)}end`), "1101"],
+      "if after if, with only an else": [register(`begin y <= !b; ${"if (a) ; else y <= b; ".repeat(3)}end`), "0110"],
       "a guard": [rules(`${"a & ".repeat(N)}b`), "0001"],
       "a function in genlib": [genlib(`${"A*".repeat(N)}B`), "0001"],
       "a function in Liberty": [liberty(`${"A^".repeat(N + 1)}B`), "0110"],

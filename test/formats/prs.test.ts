@@ -115,3 +115,8 @@ test("mutated rules and scripts run, or get a located diagnostic", () => {
   expect(refused).toBeGreaterThan(0);
   expect(refused).toBeLessThan(200);
 });
+
+test("a file without rules, as a failed export leaves, gets a warning", () => {
+  expect(load("t.prs", "// nothing\n").diagnostics).toMatchObject([{ code: "unused", location: { line: 1 } }]);
+  expect(load("t.prs", "a -> y+").diagnostics).toEqual([]);
+});

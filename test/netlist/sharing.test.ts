@@ -59,6 +59,16 @@ test("draws in a sweep's range are taken for every test, before those of its par
   expect(outcome(design, options)).toEqual(first);
 });
 
+test("`test` and `check` give each test's warnings, after the one of the design", async () => {
+  for (const stream of [process.stdout, process.stderr]) vi.spyOn(stream, "write").mockReturnValue(true);
+  const paths = [scratchFolder({ "a.anet": lines(3, (at) => `test "t${at}" { run 1ps * (1 / 2); }`) })];
+  for (const command of [check, testCommand]) {
+    const log = new DiagnosticLog(false);
+    await command(paths, { jobs: 1, gateDelay: 1 }, log);
+    expect(log.all.map(({ location }) => location?.line)).toEqual([undefined, 1, 2, 3]);
+  }
+});
+
 /** How often the action scans a token, declares a name, evaluates an expression, tests a guard or looks in a loop. */
 async function workOf(action: () => unknown) {
   const spies = [

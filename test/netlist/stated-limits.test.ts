@@ -109,6 +109,13 @@ test.each([
   expectRefused(() => run(limit + 1), limit);
 });
 
+test("the iterations of a long loop count as named only if their names are used outside it", () => {
+  vi.spyOn(LIMITS, "namedIterations", "get").mockReturnValue(50);
+  const loop = "wire a = 0; for i in 0..100000 { wire w = a, v = w; }";
+  expect(diagnosticsOf(() => netlistOf(asFile(loop)))).toEqual([]);
+  expectRefused(() => netlistOf(asFile(`${loop} wire y = w[0];`)), 50);
+});
+
 describe("a flat chain is no nesting", () => {
   const N = 12_000;
   const LAST = N - 1;
@@ -153,6 +160,12 @@ describe("a flat chain is no nesting", () => {
     expect(printed("run { var v = 0; if v { print(0); } else if 1 { print(1); } else if nowhere {} print(2); }")).toBe(
       "1; 2",
     );
+  });
+
+  test("a recursion that follows a `?:` is not under its condition, and is expanded", () => {
+    const zeros = "fn zeros(x) = (x[0] ? 0 : 1) + (len(x) == 1 ? 0 : zeros(x[len(x) - 1:1]));";
+    const source = `${zeros} --- wire d[5] = 0b10010; run { print(zeros(d)); }`;
+    expect([printed(source), netlistOf(asFile(source)).program.functions]).toEqual(["3", []]);
   });
 
   test("a mistake in a chain is placed at its own arm", () => {

@@ -69,6 +69,8 @@ class Parser {
     }
     for (const [kind, { span, count }] of this.ignored)
       problems.add(new Problem("ignored", `${plural(count, `\`${kind}\` directive`)} ignored`, span));
+    if (this.file.names.size === 0 && problems.errorCount === 0)
+      problems.add(new Problem("unused", "this file has no rules", this.span(0, 0)));
     return this.file;
   }
 
