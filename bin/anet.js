@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import { existsSync } from "node:fs";
+// An `import` would also load the streams and promises of `node:fs`.
+const { existsSync } = process.getBuiltinModule("node:fs");
 
 const program = new URL("../dist/cli.js", import.meta.url);
 if (existsSync(program)) {

@@ -15,7 +15,8 @@ rmSync("dist", { recursive: true, force: true });
 const { metafile } = await build({
   entryPoints: {
     index: "src/index.ts",
-    cli: "src/cli/main.ts",
+    cli: "src/cli/supervisor/supervisor.ts",
+    command: "src/cli/supervisor/thread.ts",
     worker: "src/cli/worker.ts",
     "campaign-thread": "src/cli/campaign/thread.ts",
   },
@@ -41,7 +42,20 @@ for (const path of Object.keys(metafile.outputs)) {
   const restored = modules.map((text) =>
     text.startsWith("// src/") ? text.replace(/^var (?=\[?[A-Z].* = )/gm, "const ") : text,
   );
-  writeFileSync(path, withCopiesExported(restored.join("")));
+  writeFileSync(path, inAscii(withBuiltinsFetched(withCopiesExported(restored.join("")))));
+}
+
+/** To `import` one of Node's modules loads all that it exports, such as the streams of `node:fs`. */
+function withBuiltinsFetched(text) {
+  return text.replace(
+    /^import (\w+|\{[^}]*\}) from ("node:[\w/]+");$/gm,
+    (_, names, module) => `const ${names.replaceAll(" as ", ": ")} = process.getBuiltinModule(${module});`,
+  );
+}
+
+/** One other character, even in a comment, doubles the size of a module in memory and slows its loading. */
+function inAscii(text) {
+  return text.replace(/[\u0080-\uffff]/g, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
 /** The engine cannot fold an exported name either, so a chunk hands other chunks copies of its constants and functions. */

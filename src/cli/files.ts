@@ -1,4 +1,3 @@
-import { randomUUID } from "node:crypto";
 import {
   accessSync,
   chmodSync,
@@ -21,6 +20,7 @@ import {
 import { dirname, join } from "node:path";
 import { plainError } from "../diagnostics/diagnostic.js";
 import { fileErrorReason } from "../project/disk.js";
+import { createTemporary, markFile, uninterrupted } from "./supervisor/link.js";
 
 function isFolder(path: string): boolean {
   try {
@@ -112,6 +112,8 @@ function refusal(path: string, { paths, areIncomplete }: FilesInUse): string | u
  */
 export class OutputFile {
   private readonly descriptor: number;
+  /** Where the path leads, unless that is a device or a pipe. */
+  private readonly plainFile?: string;
   private isEmptied = false;
 
   constructor(
@@ -120,10 +122,15 @@ export class OutputFile {
   ) {
     const reason = refusal(path, inUse);
     if (reason) throw plainError("file", `will not write ${path}: ${reason}`);
-    const isNew = !existsSync(path);
-    this.descriptor = this.attempt(() => openSync(path, constants.O_WRONLY | constants.O_CREAT));
-    const created = identityOf(path);
-    if (isNew) process.once("exit", () => this.isEmptied || rmSync(created, { force: true }));
+    const open = (): number => this.attempt(() => openSync(path, constants.O_WRONLY | constants.O_CREAT));
+    const create = (): number => {
+      const descriptor = open();
+      markFile(identityOf(path), "temporary");
+      return descriptor;
+    };
+    // To open a pipe waits for its reader.
+    this.descriptor = existsSync(path) ? open() : uninterrupted(create);
+    if (fstatSync(this.descriptor).isFile()) this.plainFile = identityOf(path);
   }
 
   private attempt<Result>(operation: () => Result): Result {
@@ -134,17 +141,24 @@ export class OutputFile {
     }
   }
 
+  /** A signal leaves a plain file with all of `content` or none of it. */
   write(content: Uint8Array | string): void {
+    const { descriptor, plainFile } = this;
     const bytes = typeof content === "string" ? Buffer.from(content) : content;
-    this.attempt(() => {
-      if (!this.isEmptied && fstatSync(this.descriptor).isFile()) ftruncateSync(this.descriptor);
+    const put = (): void => {
+      if (plainFile !== undefined && !this.isEmptied) {
+        ftruncateSync(descriptor);
+        markFile(plainFile, "incomplete");
+      }
       this.isEmptied = true;
-      for (let written = 0; written < bytes.length; ) written += writeSync(this.descriptor, bytes, written);
-    });
+      for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);
+    };
+    this.attempt(plainFile === undefined ? put : () => uninterrupted(put));
   }
 
   close(): void {
     this.attempt(() => closeSync(this.descriptor));
+    if (this.plainFile !== undefined && this.isEmptied) markFile(this.plainFile, "settled");
   }
 }
 
@@ -163,12 +177,21 @@ export function requireReplaceable(path: string, inputs: readonly string[]): voi
   if (old && !old.isFile()) throw plainError("file", `cannot write ${path}: it is not a plain file`);
 }
 
-/** Writes beside the file and renames, so that an old one stays whole if the disk fills. */
-export function replaceFile(path: string, text: string | Uint8Array): void {
+/**
+ * Writes beside the file and renames, so that an old one stays whole if the disk fills or the process ends. `prepare`
+ * gets the path of the draft before that.
+ */
+export function replaceFile(path: string, text: string | Uint8Array, prepare?: (draft: string) => void): void {
   const target = identityOf(path);
-  const draft = join(dirname(target), `.anet-${randomUUID()}`);
+  const draft = join(dirname(target), `.anet-${crypto.randomUUID()}`);
   try {
-    writeFileSync(draft, text, { flag: "wx" });
+    const descriptor = createTemporary(draft, () => openSync(draft, "wx"));
+    try {
+      writeFileSync(descriptor, text);
+    } finally {
+      closeSync(descriptor);
+    }
+    prepare?.(draft);
     if (existsSync(target)) chmodSync(draft, statSync(target).mode);
     renameSync(draft, target);
   } catch (thrown) {

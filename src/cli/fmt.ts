@@ -7,6 +7,7 @@ import { EXTENSION, fileErrorReason } from "../project/disk.js";
 import { formatStored } from "../project/format.js";
 import { findSources, replaceFile, requireReplaceable } from "./files.js";
 import { tolerating } from "./suite.js";
+import { uninterrupted } from "./supervisor/link.js";
 import { type DiagnosticLog, EXIT, printable, printJson, printLines } from "./terminal.js";
 
 export interface FmtFlags {
@@ -52,15 +53,16 @@ function store(path: string, old: Buffer, bytes: Buffer): void {
   requireReplaceable(path, []);
   const { nlink, uid, gid } = attempt("write", path, () => statSync(path));
   if (nlink > 1) {
-    attempt("write", path, () => overwrite(path, old, bytes));
+    attempt("write", path, () => uninterrupted(() => overwrite(path, old, bytes)));
     return;
   }
-  replaceFile(path, bytes);
-  try {
-    chownSync(path, uid, gid);
-  } catch {
-    // Only a privileged user may give a file away.
-  }
+  replaceFile(path, bytes, (draft) => {
+    try {
+      chownSync(draft, uid, gid);
+    } catch {
+      // Only a privileged user may give a file away.
+    }
+  });
 }
 
 export function fmt(paths: readonly string[], { check, json }: FmtFlags, log: DiagnosticLog): number {

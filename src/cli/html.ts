@@ -8,13 +8,13 @@ import { Capture } from "../report/html/capture.js";
 import { pageOf } from "../report/html/document.js";
 import { type RunPageOptions, runDataOf } from "../report/html/run-data.js";
 import type { OutputFile } from "./files.js";
-import type { Interruption } from "./interruption.js";
+import { type Interruption, REPLAY_MS } from "./interruption.js";
 import { type PreparedJob, runInSlices } from "./job.js";
 import { Progress } from "./progress.js";
 import { shellWord } from "./terminal.js";
 
-/** After a Ctrl-C, how long the recording for a page may go on. */
-const GRACE_MS = 2000;
+/** After a signal there is time to pack this many changes, and no more. */
+const MOST_CHANGES_IN_HASTE = 1 << 16;
 
 function save(file: OutputFile, data: Parameters<typeof pageOf>[1], changes?: ArrayBuffer): void {
   file.write(pageOf(join(packageRoot(), "dist", "page"), data, changes));
@@ -33,18 +33,17 @@ export async function writeRunPage(
   const capture = new Capture(simulation);
   const end = known?.endTime ?? windows?.endTime;
   const progress = new Progress();
-  let deadline = Number.POSITIVE_INFINITY;
-  const proceed = (): boolean => {
+  const showProgress = (): true => {
     const { now } = simulation;
     progress.update(() => [
       end ? now / end : undefined,
       `recording the page, ${formatTime(Number(now.toPrecision(4)))}`,
     ]);
-    if (interruption.requested) deadline = Math.min(deadline, performance.now() + GRACE_MS);
-    return performance.now() < deadline;
+    return true;
   };
   const until = known && !known.finished ? known.endTime : prepared.until;
-  const rerun = await runInSlices(simulation, until, proceed).finally(() => progress.clear());
+  const rerun = await runInSlices(simulation, until, showProgress, REPLAY_MS).finally(() => progress.clear());
+  if (interruption.requested) capture.keepLast(MOST_CHANGES_IN_HASTE);
   const result = known ?? { ...rerun, endTime: end ?? rerun.endTime };
   const { data, changes } = runDataOf(capture, { ...options, result });
   save(file, data, changes);

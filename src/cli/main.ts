@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command, CommanderError } from "commander";
 import { plainError } from "../diagnostics/diagnostic.js";
-import { AnetError } from "../index.js";
-import { fileErrorReason, packageRoot } from "../project/disk.js";
+import type { AnetError } from "../index.js";
+import { packageRoot } from "../project/disk.js";
 import {
   addCampaignFlags,
   addReportFlags,
@@ -14,10 +14,11 @@ import {
 } from "./campaign/flags.js";
 import { check } from "./check.js";
 import { convert } from "./convert.js";
+import { reportFailure } from "./failure.js";
 import { addDesignFlags, addElaborationFlags, addRunFlags, addWhyFlags, outputPath } from "./flags.js";
 import { mtbf, NOT_FOR_MTBF } from "./mtbf.js";
 import { sim } from "./sim.js";
-import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
+import { DiagnosticLog, EXIT } from "./terminal.js";
 import { test } from "./test.js";
 import { addVerifyFlags, type VerifyFlags } from "./verify/flags.js";
 import { addWindowsCommand, windows } from "./windows.js";
@@ -138,39 +139,15 @@ function usageError({ code, message }: CommanderError, [command]: readonly strin
   return plainError("usage", complaint, hint);
 }
 
-/** A reader such as `head` may leave early; the run still finishes its files. Any other loss of results is an error. */
-function guardOutput(log: DiagnosticLog): void {
-  process.stderr.on("error", () => {});
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code === "EPIPE") return;
-    log.add(plainError("file", `cannot write to standard output: ${fileErrorReason(error)}`).diagnostics);
-    if (process.listeners("exit").includes(exitAsBadInput)) return;
-    process.on("exit", exitAsBadInput);
-  });
-}
-
-function exitAsBadInput(): void {
-  process.exitCode = EXIT.badInput;
-}
-
-async function main(args: readonly string[]): Promise<void> {
+/** Runs a command, and returns its exit status. */
+export async function main(args: readonly string[]): Promise<number> {
   const log = new DiagnosticLog(args[0] === "check");
-  guardOutput(log);
   try {
     await buildProgram(log).parseAsync(args, { from: "user" });
+    return Number(process.exitCode ?? EXIT.held);
   } catch (thrown) {
-    if (thrown instanceof CommanderError && thrown.exitCode === 0) return;
-    if (!(thrown instanceof CommanderError || thrown instanceof AnetError)) {
-      // Node's own status for this would be 1, which says that the design failed.
-      console.error("anet: internal error, which is no fault of the design:", thrown);
-      process.exitCode = EXIT.ownFault;
-      return;
-    }
-    process.exitCode = EXIT.badInput;
-    if (thrown instanceof CommanderError && thrown.code === "commander.help") return;
-    log.add((thrown instanceof AnetError ? thrown : usageError(thrown, args)).diagnostics);
-    if (args.includes("--json")) printJson({ status: "error", diagnostics: log.all });
+    if (!(thrown instanceof CommanderError)) return reportFailure(thrown, args, log);
+    if (thrown.exitCode === 0) return EXIT.held;
+    return thrown.code === "commander.help" ? EXIT.badInput : reportFailure(usageError(thrown, args), args, log);
   }
 }
-
-await main(process.argv.slice(2));

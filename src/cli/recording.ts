@@ -7,15 +7,12 @@ import { addRun, type Batch, emptyBatch } from "./batch.js";
 import type { Diagrams } from "./diagrams.js";
 import { type FilesInUse, OutputFile } from "./files.js";
 import { type RunFlags, threadsOf } from "./flags.js";
-import type { Interruption } from "./interruption.js";
+import { type Interruption, REPLAY_MS } from "./interruption.js";
 import { type PreparedJob, runInSlices } from "./job.js";
 import { judgeOf, type Outcome } from "./outcome.js";
 import { Progress } from "./progress.js";
 import { Scheduler } from "./scheduler.js";
 import { type DiagnosticLog, printable } from "./terminal.js";
-
-/** After a Ctrl-C among many seeds, how long the run that the summary tells of may take to be recorded. */
-const GRACE_MS = 2000;
 
 /** The first of the flags that record one run, if any is given. */
 export function recordingFlag(flags: RunFlags): string | undefined {
@@ -72,8 +69,7 @@ export class Recording {
     await this.diagrams?.draw(outcome.run, async (attach, until) => {
       const simulation = prepared.start(outcome.run.seed, () => {});
       attach(simulation);
-      const deadline = performance.now() + GRACE_MS;
-      await runInSlices(simulation, until, () => !interruption.requested || performance.now() < deadline);
+      await runInSlices(simulation, until, () => true, REPLAY_MS);
       return simulation.now;
     });
     return outcome;
@@ -88,16 +84,14 @@ export class Recording {
     const judge = judgeOf(prepared);
     if (prepared.seedCount === 1) {
       const batch = emptyBatch(prepared.firstSeed);
-      addRun(batch, { ...(await this.record(prepared.firstSeed, () => !interruption.requested, print)), printed: [] });
+      addRun(batch, { ...(await this.record(prepared.firstSeed, print)), printed: [] });
       return judge(batch);
     }
     const outcome = judge(await this.runSeeds(interruption));
     // Runs repeat exactly, so the one that the summary tells of can be recorded afterwards.
-    const deadline = performance.now() + (interruption.requested ? GRACE_MS : 0);
     if (outcome && this.vcd) {
       const { seed, finished, endTime } = outcome.run;
-      const proceed = (): boolean => !interruption.requested || performance.now() < deadline;
-      await this.record(seed, proceed, () => {}, finished ? prepared.until : endTime);
+      await this.record(seed, () => {}, finished ? prepared.until : endTime, REPLAY_MS);
     }
     return outcome;
   }
@@ -130,9 +124,9 @@ export class Recording {
 
   private async record(
     seed: number,
-    proceed: () => boolean,
     print: (text: string) => void,
     until = this.prepared.until,
+    allowanceMs = 0,
   ): Promise<Result> {
     const { prepared, flags, vcd } = this;
     const progress = new Progress();
@@ -143,15 +137,16 @@ export class Recording {
     const stream = vcd && simulation.writeVcd((bytes) => vcd.write(bytes), { watch: flags.watch, meta: flags.vcdMeta });
     const planned = plannedDuration(prepared.netlist.program);
     const end = planned && until ? Math.min(planned, until) : (planned ?? until);
+    const showProgress = (): true => {
+      const { now, transitions } = simulation;
+      progress.update(() => [
+        end ? Math.min(1, now / end) : undefined,
+        `${formatTime(Number(now.toPrecision(4)))}, ${groupDigits(transitions)} transitions`,
+      ]);
+      return true;
+    };
     try {
-      return await runInSlices(simulation, until, () => {
-        const { now, transitions } = simulation;
-        progress.update(() => [
-          end ? Math.min(1, now / end) : undefined,
-          `${formatTime(Number(now.toPrecision(4)))}, ${groupDigits(transitions)} transitions`,
-        ]);
-        return proceed();
-      });
+      return await runInSlices(simulation, until, showProgress, allowanceMs);
     } finally {
       progress.clear();
       this.recordedUntil = simulation.now;

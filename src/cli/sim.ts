@@ -31,7 +31,7 @@ export async function sim(file: string, flags: SimFlags, log: DiagnosticLog): Pr
   const paths = design.sources.map(({ path }) => path);
   const html = flags.html === undefined ? undefined : new OutputFile(flags.html, { paths });
   const recording = new Recording(prepared, flags, { paths: html ? [...paths, html.path] : paths });
-  const interruption = catchInterruption(flags);
+  const interruption = catchInterruption();
   const print = (text: string): unknown => (json ? process.stderr : process.stdout).write(`${printable(text)}\n`);
 
   const outcome = await recording.run(interruption, print);

@@ -1,6 +1,8 @@
 import { Chalk, type ChalkInstance } from "chalk";
 import { formatPlace } from "../diagnostics/diagnostic.js";
 import type { Diagnostic, Location } from "../index.js";
+import { jsonChunks } from "./json.js";
+import { tell } from "./supervisor/link.js";
 
 export const EXIT = { held: 0, failed: 1, badInput: 2, limit: 3, ownFault: 70, interrupted: 130 } as const;
 
@@ -26,8 +28,9 @@ export function printLines(lines: readonly string[]): void {
   if (lines.length > 0) process.stdout.write(`${lines.join("\n")}\n`);
 }
 
+/** The object is printed when the command has ended. A later one, such as an error, takes its place. */
 export function printJson(value: object): void {
-  printLines([JSON.stringify(value, undefined, 2)]);
+  tell({ kind: "json", chunks: jsonChunks(value) });
 }
 
 const WIDEST_EXCERPT = 160;

@@ -34,6 +34,12 @@ export const LIMITS = {
   operands: 20_000,
   integerBits: 1 << 20,
   tests: 100_000,
+  /** Events on their way at one time, beyond two for each gate and process. */
+  pendingEvents: 5_000_000,
+  /** Faults of a run that are armed and have not ended, one for each net. */
+  faults: 10_000_000,
+  /** Changes that a simulation keeps for `signal`. */
+  recordedChanges: 2 ** 27,
   /** Femtoseconds. */
   time: 2 ** 53,
 } as const;

@@ -52,8 +52,12 @@ export class EventHeap {
   }
 }
 
-export function doubled<Column extends Int32Array | Float64Array>(column: Column): Column {
-  const longer = new (column.constructor as new (length: number) => Column)(2 * column.length);
+export function resized<Column extends Int32Array | Float64Array>(column: Column, length: number): Column {
+  const longer = new (column.constructor as new (length: number) => Column)(length);
   longer.set(column);
   return longer;
+}
+
+export function doubled<Column extends Int32Array | Float64Array>(column: Column): Column {
+  return resized(column, 2 * column.length);
 }

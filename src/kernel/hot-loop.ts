@@ -19,8 +19,10 @@ import {
 import { ACTION, NEXT, POSITION, SUBJECT } from "./queue.js";
 import { lowestBit } from "./rank-set.js";
 
-/** Keeps `clearAhead` and the count of transitions small integers, which the engine holds in registers. */
+/** Keeps `clearAhead` a small integer, which the engine holds in a register. */
 const SMALL = 2 ** 29;
+/** The loop returns after this many, so that an interrupt is noticed even if each instant is large. */
+const MOST_TRANSITIONS = 2 ** 20;
 
 /** The 32 bits of a circular bitmap from bit `from` on. Reading across two words spares a branch that goes either way. */
 function bitsFrom(words: Int32Array, from: number): number {
@@ -51,7 +53,7 @@ export function hotLoopOf(kernel: Kernel): (until: number, instants: number) => 
     let transitions = 0;
     let finished = 0;
 
-    for (; finished < instants && transitions < SMALL && !kernel.isPaused; finished++) {
+    for (; finished < instants && transitions < MOST_TRANSITIONS && !kernel.isPaused; finished++) {
       // Move to the first event of the first bucket that holds any.
       let { position } = wheel;
       let from = position >> widthBits;

@@ -1,5 +1,6 @@
 import { INTERFERING } from "../cells/primitive.js";
-import { AnetError, Problem } from "../diagnostics/diagnostic.js";
+import { Problem, resolved } from "../diagnostics/diagnostic.js";
+import { isInterruptDue, stopIfInterrupted } from "../diagnostics/interrupt.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import type { Span } from "../diagnostics/source.js";
 import { GateKind, holdsStateOnNet, isCombinational, type Netlist } from "../netlist/netlist.js";
@@ -38,9 +39,10 @@ import { Logic } from "./logic.js";
 import { Nets } from "./nets.js";
 import { Observations } from "./observations.js";
 import type { KernelOptions } from "./options.js";
+import { explainOverflow } from "./overflow.js";
 import { Player } from "./player.js";
 import { Processes, programOf } from "./processes.js";
-import { EventQueue } from "./queue.js";
+import { EventQueue, QueueOverflow } from "./queue.js";
 import { explainDeadlock, explainOscillation, explainTimeout } from "./stall.js";
 import { loadState, type Stateful, saveState } from "./state.js";
 import { Verdict } from "./verdict.js";
@@ -57,8 +59,8 @@ export interface Tracer {
 
 /** How many last rounds of an instant that does not settle are searched for its loop. */
 const WITNESSED_ROUNDS = 64;
-/** Keeps the hot loop's counter a small integer. */
-const MOST_INSTANTS = 1 << 24;
+/** The hot loop returns this often, so that an interrupt is noticed. */
+const MOST_INSTANTS = 1 << 16;
 
 /** The parts of a run, and the steps of an instant as `docs/semantics.md` lists them. `hot-loop.ts` takes the steps. */
 export class Kernel {
@@ -164,6 +166,14 @@ export class Kernel {
    * stopped only for that number. Time stays at the last instant.
    */
   run(until: number, instants: number): boolean {
+    try {
+      return this.advance(until, instants);
+    } catch (thrown) {
+      throw resolved(thrown instanceof QueueOverflow ? explainOverflow(this) : thrown, this.netlist.sources);
+    }
+  }
+
+  private advance(until: number, instants: number): boolean {
     if (!this.state.hasStarted) this.start();
     this.isPaused = false;
     const last = Math.min(until, LIMITS.time);
@@ -171,6 +181,7 @@ export class Kernel {
       if (this.hasEnded) return true;
       const time = this.queue.nextTime();
       if (time > last) return this.stopBefore(time, until);
+      stopIfInterrupted();
       if (left <= 0 || this.isPaused) return false;
     }
   }
@@ -182,8 +193,7 @@ export class Kernel {
       if (run) verdict.fail("deadlock", queue.now, () => explainDeadlock(this));
       else if (environment) verdict.fail("deadlock", queue.now, () => explainStandstill(this, environment));
     } else if (until > LIMITS.time) {
-      const problem = new Problem("limit", "the run goes beyond 2^53 fs, about 9 s", run?.span ?? netlist.span);
-      throw new AnetError([problem.resolve(netlist.sources)]);
+      throw new Problem("limit", "the run goes beyond 2^53 fs, about 9 s", run?.span ?? netlist.span);
     }
     return true;
   }
@@ -281,6 +291,7 @@ export class Kernel {
     this.round++;
     if (round > this.maxRounds) this.witness(round - this.maxRounds - 2 * this.netlist.gates.count);
     if (verdict.state.hasEnded) return false;
+    this.heedInterrupt();
     if (queue.hasDue() || faults.hasWork) return true;
     if (!processes.hasWork) return false;
     processes.runDue();
@@ -288,6 +299,11 @@ export class Kernel {
     processes.runChecks();
     if (processes.state.runHasEnded) verdict.state.hasEnded = true;
     return false;
+  }
+
+  /** Ends the run after the present instant if an interrupt is due, or here if the instant goes on and on. */
+  heedInterrupt(): void {
+    if (isInterruptDue()) this.isPaused = true;
   }
 
   /** Notes who takes part in the rounds past the limit, and then fails the instant. */

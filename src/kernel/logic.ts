@@ -94,8 +94,11 @@ export class Logic {
   }
 
   settle(): void {
-    do this.settleInOrder();
-    while (this.kernel.faults.followSources() || (this.heldBack.size > 0 && this.releaseLoop()));
+    this.settleInOrder();
+    while (this.kernel.faults.followSources() || (this.heldBack.size > 0 && this.releaseLoop())) {
+      this.kernel.heedInterrupt();
+      this.settleInOrder();
+    }
   }
 
   private settleInOrder(): void {
@@ -148,6 +151,7 @@ export class Logic {
         this.kernel.failOscillation([...gateAtRank.subarray(loop.start, loop.end)], []);
         return;
       }
+      this.kernel.heedInterrupt();
       const together: number[] = [];
       do together.push(gateAtRank[waiting.takeLeast()]);
       while (this.circuit.rank[together[0] >> RECORD_SHIFT] >= loop.firstNamed && isWaiting());

@@ -209,6 +209,7 @@ export class Processes {
       // Processes that wake each other through variables never leave this step.
       if (turns > 10 * limit) this.witnesses ??= new Set();
       if (turns > 11 * limit) kernel.failOscillation([], [...(this.witnesses ?? [])]);
+      if (turns > 0) kernel.heedInterrupt();
       const process = due.takeLeast();
       this.witnesses?.add(process);
       // While it runs it waits for nothing, or a variable that it sets could wake it from its next wait.

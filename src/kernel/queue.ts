@@ -1,4 +1,5 @@
-import { doubled, EventHeap } from "./heap.js";
+import { LIMITS } from "../diagnostics/limits.js";
+import { EventHeap, resized } from "./heap.js";
 import { CANCELLED } from "./layout.js";
 import { lowestBit } from "./rank-set.js";
 
@@ -17,6 +18,11 @@ const END_POSITION = 0x7fffffff;
 const LONGEST_WALK = 8;
 /** Every snapshot copies the pool, so a large design gets only as much as it turns out to need. */
 const LARGEST_FIRST_POOL = 4096;
+/** A pool of this many events is searched for cancelled ones before it grows. */
+const SWEPT_FROM = 1 << 20;
+
+/** Thrown when more events are pending than the limit allows. */
+export class QueueOverflow {}
 
 /** The wheel has `2 ** bucketBits` buckets, each `2 ** widthBits` femtoseconds wide. */
 export interface WheelSize {
@@ -53,6 +59,7 @@ export class EventQueue {
   readonly widthBits: number;
   readonly positionMask: number;
   private readonly horizon: number;
+  private readonly mostEvents: number;
 
   /** The pool starts with room for `expected` events. The hot loop is a little faster while it has never had to grow. */
   constructor(size: WheelSize, expected = 0) {
@@ -61,6 +68,7 @@ export class EventQueue {
     this.widthBits = size.widthBits;
     this.positionMask = (buckets << size.widthBits) - 1;
     this.horizon = horizonOf(size);
+    this.mostEvents = LIMITS.pendingEvents + 2 * expected;
     this.state = {
       position: 0,
       // To the engine this must be a float from the start, or the hot loop is compiled anew at 2^31 fs. Nor can it come
@@ -143,11 +151,49 @@ export class EventQueue {
   }
 
   private grow(): void {
+    const { state, mostEvents } = this;
+    const capacity = state.farTimes.length;
+    // The spare room keeps a queue that stays just below the limit from being swept at every event.
+    const largest = mostEvents + (mostEvents >> 4);
+    if (capacity >= SWEPT_FROM) {
+      const live = this.sweep();
+      if (live > mostEvents) throw new QueueOverflow();
+      if (live < capacity / 2 || capacity === largest) return;
+    }
+    const grown = Math.min(2 * capacity, largest);
+    state.pool = resized(state.pool, grown << EVENT_SHIFT);
+    state.farTimes = resized(state.farTimes, grown);
+    this.releaseFrom(capacity << EVENT_SHIFT);
+  }
+
+  /** Drops the cancelled events, and returns how many others there are. */
+  private sweep(): number {
+    const { pool, heads } = this.state;
+    let live = 0;
+    for (let bucket = 0; bucket < heads.length; bucket++) {
+      for (let event = heads[bucket], previous = 0, next = 0; event !== 0; event = next) {
+        next = pool[event + NEXT];
+        if (pool[event + ACTION] !== CANCELLED) {
+          previous = event;
+          live++;
+          continue;
+        }
+        if (previous === 0) heads[bucket] = next;
+        else pool[previous + NEXT] = next;
+        this.release(event);
+      }
+    }
+    if (this.state.cancelledFar > 0) this.sweepFar();
+    return live + this.far.state.size;
+  }
+
+  private sweepFar(): void {
     const { state } = this;
-    const used = state.pool.length;
-    state.pool = doubled(state.pool);
-    state.farTimes = doubled(state.farTimes);
-    this.releaseFrom(used);
+    this.far.filter((each) => {
+      if (state.pool[each + ACTION] === CANCELLED) this.release(each);
+      return state.pool[each + ACTION] !== CANCELLED;
+    });
+    state.cancelledFar = 0;
   }
 
   private releaseFrom(first: number): void {
@@ -179,12 +225,7 @@ export class EventQueue {
     const { state, far } = this;
     state.pool[event + ACTION] = CANCELLED;
     // Long deadlines that are met early would otherwise pile up for as long as the run lasts.
-    if (state.pool[event + POSITION] !== FAR || ++state.cancelledFar < 64 + far.state.size / 2) return;
-    far.filter((each) => {
-      if (state.pool[each + ACTION] === CANCELLED) this.release(each);
-      return state.pool[each + ACTION] !== CANCELLED;
-    });
-    state.cancelledFar = 0;
+    if (state.pool[event + POSITION] === FAR && ++state.cancelledFar >= 64 + far.state.size / 2) this.sweepFar();
   }
 
   /** Visits every event, cancelled ones too, in no order. */

@@ -71,12 +71,14 @@ export class CauseLog {
   stopAfter = Number.POSITIVE_INFINITY;
   /** Change n stands at `n % capacity`. */
   columns = columnsOf(0);
+  /** Changes with a smaller number are forgotten, though there is room for them. */
+  keepFrom = 0;
 
   constructor(readonly capacity = DEFAULT_CAPACITY) {}
 
   /** The number of the oldest change that is kept. */
   get first(): number {
-    return Math.max(0, this.count - this.capacity);
+    return Math.max(this.keepFrom, this.count - this.capacity);
   }
 
   add({ time, net, level, kind, cause, site, ordinal, data, slowed }: Change): void {

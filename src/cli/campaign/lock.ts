@@ -2,6 +2,7 @@ import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
 import { plainError } from "../../diagnostics/diagnostic.js";
+import { createTemporary } from "../supervisor/link.js";
 
 function isAlive(pid: number): boolean {
   try {
@@ -18,8 +19,7 @@ function isAlive(pid: number): boolean {
 export function lockFolder(folder: string): void {
   const host = encodeURIComponent(hostname());
   const own = `lock.${process.pid}.${host}`;
-  writeFileSync(join(folder, own), "");
-  process.once("exit", () => rmSync(join(folder, own), { force: true }));
+  createTemporary(join(folder, own), () => writeFileSync(join(folder, own), ""));
   for (const name of readdirSync(folder)) {
     const [, pid, where] = /^lock\.(\d+)\.(.*)$/.exec(name) ?? [];
     if (pid === undefined || name === own) continue;

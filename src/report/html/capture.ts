@@ -31,4 +31,13 @@ export class Capture {
       if (fault.until > fault.from && this.faultCount++ < MOST_FAULTS) this.faults.push(fault);
     });
   }
+
+  /** Forgets all but the last changes, once the run is over. */
+  keepLast(count: number): void {
+    const { log, start } = this;
+    const { capacity, columns } = log;
+    const from = Math.max(log.first, log.count - count);
+    for (let at = log.first; at < from; at++) start[columns.net[at % capacity]] = columns.level[at % capacity];
+    log.keepFrom = from;
+  }
 }

@@ -54,7 +54,7 @@ export function packChanges(
 ): { buffer: ArrayBuffer; notes: Note[] } {
   const { first, count, capacity, columns } = log;
   let kept = 0;
-  for (let at = 0; at < count - first; at++) if (places[columns.net[at]] >= 0) kept++;
+  for (let at = first; at < count; at++) if (places[columns.net[at % capacity]] >= 0) kept++;
   const buffer = new ArrayBuffer(kept * BYTES_PER_CHANGE);
   const packed = changesIn(buffer);
   const notes: Note[] = [];

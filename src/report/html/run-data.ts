@@ -62,7 +62,7 @@ function noticesOf({ log, simulation, faults, faultCount }: Capture, result: Res
   const notices: string[] = [];
   if (log.first > 0 || simulation.now < result.endTime) {
     const reason =
-      log.first > 0
+      log.count - log.first === log.capacity
         ? `It has room for the last ${plural(log.capacity, "change")}; use --until to see an earlier part.`
         : "Its recording was interrupted.";
     const extent = `from ${formatTime(from)} to ${formatTime(simulation.now)} of ${formatTime(result.endTime)}`;
