@@ -1,5 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 import { AnetError, Problem } from "../diagnostics/diagnostic.js";
+import { interruptible } from "../diagnostics/interrupt.js";
 import {
   type Design,
   type ElaborateOptions,
@@ -90,15 +91,17 @@ export async function breathe(): Promise<void> {
   lastPause = performance.now();
 }
 
-/** Runs in slices, for as long as `proceed` agrees between them. */
+/** Runs in slices, for as long as `proceed` agrees between them, and until `allowanceMs` after a signal. */
 export async function runInSlices(
   simulation: Simulation,
   until: number | undefined,
   proceed: () => boolean,
+  allowanceMs = 0,
 ): Promise<Result> {
   for (let instants = 64; ; ) {
     const before = performance.now();
-    const hasMore = simulation.step(instants, until);
+    const hasMore = interruptible(() => simulation.step(instants, until), allowanceMs);
+    if (hasMore === undefined) return cutShort(simulation.result());
     instants = performance.now() - before < SLICE_MS / 2 ? Math.min(2 * instants, 1 << 22) : Math.ceil(instants * 0.75);
     await breathe();
     if (!hasMore) return simulation.result();

@@ -1,4 +1,5 @@
 import { Problem, ProblemList, plainError } from "../diagnostics/diagnostic.js";
+import { interruptible } from "../diagnostics/interrupt.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { addSource, type SourceFile } from "../diagnostics/source.js";
 import type { Design, Netlist } from "../index.js";
@@ -10,7 +11,7 @@ import { addRun, emptyBatch } from "./batch.js";
 import { OutputFile } from "./files.js";
 import type { RunFlags } from "./flags.js";
 import { catchInterruption } from "./interruption.js";
-import { breathe, type Job, PreparedJob } from "./job.js";
+import { type Job, PreparedJob } from "./job.js";
 import { exitStatusOf, judgeOf, type Outcome, outcomeJson } from "./outcome.js";
 import { diagramsFor, recordingFlag, warnOfIdleFlags } from "./recording.js";
 import { indent, summarize } from "./summary.js";
@@ -99,10 +100,9 @@ export async function simScript(
     vcd && runner.simulation.writeVcd((bytes) => vcd.write(bytes), { watch: flags.watch, meta: flags.vcdMeta });
   const interruption = catchInterruption(flags);
   try {
-    for (const _ of runner.run(commands)) {
-      await breathe();
-      if (interruption.requested) break;
-    }
+    interruptible(() => {
+      for (const _ of runner.run(commands)) if (interruption.requested) break;
+    });
   } finally {
     stream?.close();
     vcd?.close();
@@ -114,10 +114,9 @@ export async function simScript(
   await diagrams?.draw(outcome.run, async (attach, end) => {
     const again = new ScriptRunner(netlist, sources, { ...settings, seed, until, maxRounds, print: () => {} });
     attach(again.simulation);
-    for (const _ of again.run(commands)) {
-      await breathe();
-      if (interruption.requested || again.simulation.now > end) break;
-    }
+    interruptible(() => {
+      for (const _ of again.run(commands)) if (interruption.requested || again.simulation.now > end) break;
+    });
     return again.simulation.now;
   });
   const files = [...(vcd ? [`waveforms: ${printable(vcd.path)}`] : []), ...(diagrams?.fileLines ?? [])];

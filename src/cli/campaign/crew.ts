@@ -2,6 +2,7 @@ import { setTimeout } from "node:timers/promises";
 import type { Tinypool } from "tinypool";
 import type { RunOutcome } from "../../analysis/campaign/outcome.js";
 import type { RunRange } from "../../analysis/campaign/record.js";
+import { interruptible } from "../../diagnostics/interrupt.js";
 import { AnetError } from "../../index.js";
 import type { Interruption } from "../interruption.js";
 import { breathe } from "../job.js";
@@ -32,7 +33,7 @@ export function localCrew(prepared: PreparedCampaign, threads: number): Crew {
   let pool: Promise<Tinypool> | undefined;
   const here = async ({ first, count }: Task): Promise<Reply> => {
     await breathe();
-    return prepared.run(first, count);
+    return interruptible(() => prepared.run(first, count)) ?? { outcomes: [], milliseconds: 0 };
   };
   const elsewhere = async (task: Task): Promise<Reply> => {
     pool ??= threadPool(threads - 1);
@@ -63,7 +64,7 @@ export async function dispatch(
       const count = Math.min(size, end - first);
       if (first + count < end) left.push([first + count, end]);
       const { outcomes, milliseconds, errors } = await run({ id, order, first, count });
-      if (isOver) return;
+      if (isOver || (interruption.requested && outcomes.length === 0)) return;
       if (errors) throw new AnetError(errors);
       accept(first, outcomes);
       const fitting = Math.floor((count * crew.taskMilliseconds) / milliseconds);
