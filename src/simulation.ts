@@ -76,6 +76,7 @@ export class Simulation {
     this.recorder = new Recorder(
       isRecorded,
       isRecorded.map((_, net) => this.levelOf(net)),
+      netlist,
     );
     this.kernel.tracers.push(this.recorder);
   }

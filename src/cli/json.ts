@@ -1,4 +1,5 @@
-const CHUNK_CHARACTERS = 1 << 16;
+/** Long output is handed on in pieces of about this size. */
+export const CHUNK_CHARACTERS = 1 << 16;
 
 function isLeftOut(value: unknown): boolean {
   return value === undefined || typeof value === "function" || typeof value === "symbol";
@@ -15,7 +16,21 @@ export function jsonChunks(root: object): Uint8Array[] {
     chunks.push(encoder.encode(text));
     text = "";
   };
+  const writeLongText = (whole: string): void => {
+    add('"');
+    for (let from = 0, to = 0; from < whole.length; from = to) {
+      to = from + CHUNK_CHARACTERS;
+      // The halves of a surrogate pair stay together.
+      if ((whole.codePointAt(to - 1) ?? 0) > 0xffff) to++;
+      add(JSON.stringify(whole.slice(from, to)).slice(1, -1));
+    }
+    add('"');
+  };
   const write = (value: unknown, indent: string): void => {
+    if (typeof value === "string" && value.length > CHUNK_CHARACTERS) {
+      writeLongText(value);
+      return;
+    }
     if (typeof value !== "object" || value === null || ("toJSON" in value && typeof value.toJSON === "function")) {
       add(JSON.stringify(value) ?? "null");
       return;

@@ -1,4 +1,5 @@
 import { formatPlace } from "../diagnostics/diagnostic.js";
+import { joined, watchMemory } from "../diagnostics/memory.js";
 import { type Diagnostic, formatTime } from "../index.js";
 import { failuresOf, type Outcome } from "./outcome.js";
 
@@ -17,6 +18,7 @@ function escapeXml(text: string): string {
 }
 
 function testCase(file: string, name: string, content: readonly string[]): string {
+  watchMemory("the JUnit report");
   return `    <testcase classname="${escapeXml(file)}" name="${escapeXml(name)}">${content.join("")}</testcase>`;
 }
 
@@ -57,11 +59,12 @@ export function junitReport(outcomes: readonly Outcome[], broken: readonly Broke
       "  </testsuite>",
     ];
   });
-  return [
+  const lines = [
     '<?xml version="1.0" encoding="UTF-8"?>',
     `<testsuites ${counts(outcomes, broken)}>`,
     ...suites,
     "</testsuites>",
     "",
-  ].join("\n");
+  ];
+  return joined(lines, "\n", "the JUnit report");
 }

@@ -1,7 +1,7 @@
 import { Chalk, type ChalkInstance } from "chalk";
 import { formatPlace } from "../diagnostics/diagnostic.js";
 import type { Diagnostic, Location } from "../index.js";
-import { jsonChunks } from "./json.js";
+import { CHUNK_CHARACTERS, jsonChunks } from "./json.js";
 import { tell } from "./supervisor/link.js";
 
 export const EXIT = { held: 0, failed: 1, badInput: 2, limit: 3, ownFault: 70, interrupted: 130 } as const;
@@ -25,7 +25,14 @@ export function printable(text: string): string {
 }
 
 export function printLines(lines: readonly string[]): void {
-  if (lines.length > 0) process.stdout.write(`${lines.join("\n")}\n`);
+  let text = "";
+  for (const line of lines) {
+    text += `${line}\n`;
+    if (text.length < CHUNK_CHARACTERS) continue;
+    process.stdout.write(text);
+    text = "";
+  }
+  if (text !== "") process.stdout.write(text);
 }
 
 /** The object is printed when the command has ended. A later one, such as an error, takes its place. */

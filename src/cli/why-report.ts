@@ -4,6 +4,7 @@ import type { Entry } from "../analysis/causes/fold.js";
 import type { Change, Reading } from "../analysis/causes/log.js";
 import { describeKind, describeMove, describeReading } from "../analysis/causes/wording.js";
 import { formatPlace } from "../diagnostics/diagnostic.js";
+import { watchMemory } from "../diagnostics/memory.js";
 import { locate } from "../diagnostics/source.js";
 import { groupDigits, listWords, plural } from "../diagnostics/wording.js";
 import { formatTime, type Netlist } from "../index.js";
@@ -20,8 +21,10 @@ function levelText(levels: readonly number[]): string {
   return `${levels.length > 1 ? "0b" : levels[0] > 1 ? "'" : ""}${bits.join("")}`;
 }
 
-function placeOf({ sources }: Netlist, { site }: Change): string {
-  return formatPlace(locate(sources, { start: site, end: site }));
+function placeOf(netlist: Netlist, { site }: Change): string {
+  // Every step that is shown passes here.
+  watchMemory("the whole chain", netlist);
+  return formatPlace(locate(netlist.sources, { start: site, end: site }));
 }
 
 /** Aligns the rows that have cells: the first `numeric` to the right, and the last, a place, dimmed. */

@@ -42,14 +42,20 @@ export class Problem {
           ? { message: remark }
           : { message: remark.message, location: locate(files, remark.span) },
       );
-    const location = this.span && locate(files, this.span);
+    const location = this.span && files.length > 0 ? locate(files, this.span) : undefined;
     return { severity: CATALOGUE[this.code], code: this.code, message: this.message, location, notes };
   }
 }
 
+/** A problem after which nothing can go on. It passes the handlers that would report it and take the next item. */
+export class Fatal {
+  constructor(readonly problem: Problem) {}
+}
+
 /** Gives a problem without a place the one at hand, and returns it to be thrown again. */
 export function placed(thrown: unknown, span: Span): unknown {
-  if (thrown instanceof Problem) thrown.span ??= span;
+  const problem = thrown instanceof Fatal ? thrown.problem : thrown;
+  if (problem instanceof Problem) problem.span ??= span;
   return thrown;
 }
 
@@ -57,10 +63,12 @@ export function isStackOverflow(thrown: unknown): boolean {
   return thrown instanceof RangeError && thrown.message.includes("call stack");
 }
 
-/** What was thrown, as a problem if it tells of a limit of the engine: its stack, or the size of an array or a map. */
+/** What was thrown, as a problem if it tells of a limit of the engine: its stack, or the size of a text, an array or a map. */
 export function engineLimit(thrown: unknown): unknown {
   if (isStackOverflow(thrown)) return new Problem("limit", "this is nested too deeply, or has too many operands");
-  const isSize = thrown instanceof RangeError && /maximum size|Invalid (array|string) length/i.test(thrown.message);
+  const sizes =
+    /maximum size|Invalid (typed array|array|string)( buffer)? length|allocation failed|string longer than/i;
+  const isSize = thrown instanceof Error && !(thrown instanceof AnetError) && sizes.test(thrown.message);
   return isSize ? new Problem("limit", "this is too large") : thrown;
 }
 
@@ -85,7 +93,8 @@ export class AnetError extends Error {
 
 /** What was thrown, as the API throws it: a problem becomes an `AnetError`. */
 export function resolved(thrown: unknown, files: readonly SourceFile[]): unknown {
-  return thrown instanceof Problem ? new AnetError([thrown.resolve(files)]) : thrown;
+  const problem = thrown instanceof Fatal ? thrown.problem : thrown;
+  return problem instanceof Problem ? new AnetError([problem.resolve(files)]) : thrown;
 }
 
 /** An error that has no place in a source file. */

@@ -40,6 +40,8 @@ export const LIMITS = {
   faults: 10_000_000,
   /** Changes that a simulation keeps for `signal`. */
   recordedChanges: 2 ** 27,
+  /** Characters of a converted design or a report, which is the most that the engine allows a string. */
+  textLength: 2 ** 29 - 24,
   /** Femtoseconds. */
   time: 2 ** 53,
 } as const;

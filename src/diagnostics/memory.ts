@@ -1,22 +1,104 @@
-import { Problem } from "./diagnostic.js";
+// Input within every limit may still outgrow the heap, and Node would end the process without saying where. So what
+// keeps memory in proportion to its input or to time looks at the heap as it goes.
 
+import { Fatal, Problem, resolved } from "./diagnostic.js";
+import { LIMITS } from "./limits.js";
+import type { SourceFile, Span } from "./source.js";
+import { groupDigits } from "./wording.js";
+
+const MEGABYTE = 2 ** 20;
 /** Past this share of its heap, Node spends its time collecting and soon gives up. */
-const FULL = 0.8;
+const FULL = 0.85;
+/** The share that one large piece may bring it to. */
+const BRIM = 0.97;
+/** A heap that was nearly full is collected again once it has grown by this share. */
+const GROWTH = 0.04;
 /** The heap's limit includes a nursery of up to this size, where nothing can stay. */
-const NURSERY = 192 * 2 ** 20;
+const NURSERY = 192 * MEGABYTE;
+const CALLS_BETWEEN_LOOKS = 2048;
 
-function heap(): { used_heap_size: number; heap_size_limit: number } {
-  return process.getBuiltinModule("node:v8").getHeapStatistics();
+/** What a shortage is blamed on. Without `sources`, whoever catches the `Fatal` must resolve it. */
+export type Blamed = Span | { readonly span: Span; readonly sources: readonly SourceFile[] } | undefined;
+
+let capacity = 0;
+let usedAfterCollecting = 0;
+let calls = 0;
+
+function v8(): typeof import("node:v8") {
+  return process.getBuiltinModule("node:v8");
 }
 
-export function outOfMemory(subject: string): Problem {
-  const megabytes = Math.round(heap().heap_size_limit / 2 ** 20);
+/** How many bytes the heap can keep. */
+function heapCapacity(): number {
+  if (capacity > 0) return capacity;
+  const limit = v8().getHeapStatistics().heap_size_limit;
+  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ");
+  const given = Number([...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1]) * MEGABYTE;
+  capacity = given > 0 && given <= limit ? given : limit - Math.min(NURSERY, limit / 3);
+  return capacity;
+}
+
+function heapUsed(): number {
+  const spaces = v8().getHeapSpaceStatistics();
+  return spaces.reduce((sum, space) => sum + (space.space_name === "new_space" ? 0 : space.space_used_size), 0);
+}
+
+/** Node offers this only to a context that is made after the flag is set. */
+function collectGarbage(): void {
+  v8().setFlagsFromString("--expose-gc");
+  process.getBuiltinModule("node:vm").runInNewContext("globalThis.gc?.()");
+}
+
+/** Garbage does not count, since the engine would have made room. */
+function hasRoom(bytes: number, share: number): boolean {
+  const room = share * heapCapacity() - bytes;
+  const used = heapUsed();
+  if (used < room) return true;
+  if (usedAfterCollecting < room && used < usedAfterCollecting + GROWTH * capacity) return true;
+  collectGarbage();
+  usedAfterCollecting = heapUsed();
+  return usedAfterCollecting < room;
+}
+
+export function outOfMemory(subject = "the design"): Problem {
+  const megabytes = Math.round(heapCapacity() / MEGABYTE);
   const hint = `if it is meant to be so large, set NODE_OPTIONS=--max-old-space-size=${2 * megabytes}`;
   return new Problem("limit", `${subject} needs more than the ${megabytes} MB that Node allows it`, undefined, hint);
 }
 
-/** Input within every limit may still outgrow a small heap, and Node would end the process without saying where. */
-export function memoryShortage(): Problem | undefined {
-  const { used_heap_size: used, heap_size_limit: limit } = heap();
-  return used < FULL * (limit - Math.min(NURSERY, limit / 3)) ? undefined : outOfMemory("the design");
+export function memoryShortage(subject?: string): Problem | undefined {
+  return hasRoom(0, FULL) ? undefined : outOfMemory(subject);
+}
+
+function giveUp(problem: Problem, blamed: Blamed): unknown {
+  if (blamed && "sources" in blamed) {
+    problem.span = blamed.span;
+    return resolved(problem, blamed.sources);
+  }
+  problem.span = blamed;
+  return new Fatal(problem);
+}
+
+/** To be called for each small thing that is kept. A number stands for the character at that offset. */
+export function watchMemory(subject: string, blamed?: Blamed | number): void {
+  if (++calls < CALLS_BETWEEN_LOOKS) return;
+  calls = 0;
+  const shortage = memoryShortage(subject);
+  if (shortage) throw giveUp(shortage, typeof blamed === "number" ? { start: blamed, end: blamed + 1 } : blamed);
+}
+
+/** To be called before something large is made in one piece, which would end the process and not just its thread. */
+export function requireMemory(bytes: number, subject: string, blamed?: Blamed): void {
+  if (bytes > MEGABYTE / 4 && !hasRoom(bytes, BRIM)) throw giveUp(outOfMemory(subject), blamed);
+}
+
+/** `parts.join(separator)`, for a text that may be very long. */
+export function joined(parts: readonly string[], separator: string, subject: string, blamed?: Blamed): string {
+  const length = parts.reduce((sum, part) => sum + part.length, separator.length * (parts.length - 1));
+  if (length > LIMITS.textLength)
+    throw giveUp(new Problem("limit", `${subject} has more than ${groupDigits(LIMITS.textLength)} characters`), blamed);
+  // With one character beyond Latin-1, each takes two bytes.
+  const isWide = length > MEGABYTE && parts.some((part) => /[\u0100-\uffff]/.test(part));
+  requireMemory(isWide ? 2 * length : length, subject, blamed);
+  return parts.join(separator);
 }

@@ -40,13 +40,17 @@ export function lastAtMost(sorted: ArrayLike<number>, value: number): number {
   return low - 1;
 }
 
-const lineStartsByFile = new WeakMap<SourceFile, number[]>();
+const lineStartsByFile = new WeakMap<SourceFile, Int32Array>();
 
-function lineStarts(file: SourceFile): number[] {
+/** They lie outside the heap, since a full heap is among the things that need a place. */
+function lineStarts(file: SourceFile): Int32Array {
   let starts = lineStartsByFile.get(file);
   if (!starts) {
-    starts = [0];
-    for (let at = file.text.indexOf("\n"); at >= 0; at = file.text.indexOf("\n", at + 1)) starts.push(at + 1);
+    const { text } = file;
+    let count = 1;
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+    starts = new Int32Array(count);
+    for (let line = 1; line < count; line++) starts[line] = text.indexOf("\n", starts[line - 1]) + 1;
     lineStartsByFile.set(file, starts);
   }
   return starts;

@@ -43,7 +43,7 @@ export function suggestChoice(name: string, choices: readonly string[]): string 
   return didYouMean(name, choices) ?? `expected ${listWords(quoted, "or")}`;
 }
 
-export function listWords(words: readonly string[], conjunction = "and", most = 12): string {
+export function listWords(words: readonly (string | number)[], conjunction = "and", most = 12): string {
   if (words.length > most) return `${words.slice(0, most).join(", ")} ${conjunction} ${words.length - most} more`;
   return words.length < 2 ? words.join("") : `${words.slice(0, -1).join(", ")} ${conjunction} ${words.at(-1)}`;
 }

@@ -1,5 +1,6 @@
 import { UNKNOWN } from "../cells/level.js";
 import { Problem } from "../diagnostics/diagnostic.js";
+import { watchMemory } from "../diagnostics/memory.js";
 import type { Span } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/wording.js";
 import type * as ast from "../dsl/ast.js";
@@ -84,6 +85,7 @@ class Parser {
 
   private name(what: string): ast.Name {
     const from = this.skip();
+    watchMemory("the design", this.context.source.base + from);
     NAME.lastIndex = from;
     if (!NAME.test(this.text)) throw this.expected(what);
     this.at = NAME.lastIndex;

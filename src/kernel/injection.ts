@@ -1,4 +1,7 @@
-import { formatTime } from "../diagnostics/wording.js";
+import { Problem } from "../diagnostics/diagnostic.js";
+import { LIMITS } from "../diagnostics/limits.js";
+import { watchMemory } from "../diagnostics/memory.js";
+import { formatTime, groupDigits } from "../diagnostics/wording.js";
 import { type Fault, isCaptureFault } from "../netlist/program.js";
 import { levelsFor } from "../values/bitwise.js";
 import { asChannel, asDuration, asLevel, Undefined, type Value } from "../values/value.js";
@@ -65,6 +68,9 @@ export function armFault(kernel: Kernel, written: Fault, { gates, others, at, un
       coupling,
       ...capture,
     };
+    if (faults.state.armed.size >= LIMITS.faults)
+      throw new Problem("limit", `more than ${groupDigits(LIMITS.faults)} faults are armed and have not ended`);
+    watchMemory("keeping the faults that have not ended");
     faults.arm(fault);
     if (kind === "bridge") faults.arm({ ...fault, gate: other as number, other: gate });
   }

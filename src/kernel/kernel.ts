@@ -1,5 +1,5 @@
 import { INTERFERING } from "../cells/primitive.js";
-import { Problem, resolved } from "../diagnostics/diagnostic.js";
+import { Problem, placed, resolved } from "../diagnostics/diagnostic.js";
 import { isInterruptDue, stopIfInterrupted } from "../diagnostics/interrupt.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import type { Span } from "../diagnostics/source.js";
@@ -169,7 +169,8 @@ export class Kernel {
     try {
       return this.advance(until, instants);
     } catch (thrown) {
-      throw resolved(thrown instanceof QueueOverflow ? explainOverflow(this) : thrown, this.netlist.sources);
+      const { span, sources } = this.netlist;
+      throw resolved(placed(thrown instanceof QueueOverflow ? explainOverflow(this) : thrown, span), sources);
     }
   }
 

@@ -1,4 +1,4 @@
-import { AnetError, isStackOverflow, Problem, placed } from "../diagnostics/diagnostic.js";
+import { AnetError, engineLimit, Fatal, isStackOverflow, Problem, placed } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/source.js";
 import { formatTime } from "../diagnostics/wording.js";
 import { scopePath } from "../netlist/names.js";
@@ -24,7 +24,11 @@ const programs = new WeakMap<Netlist, CompiledProgram>();
 /** Turns what went wrong in a user's code into the error that the API throws. */
 function asBadInput(netlist: Netlist, thrown: unknown, span: Span, remark?: string): unknown {
   const isTooBig = isStackOverflow(thrown) || thrown instanceof SyntaxError;
-  const problem = isTooBig ? new Problem("limit", "this is nested too deeply, or has too many arguments") : thrown;
+  const problem = isTooBig
+    ? new Problem("limit", "this is nested too deeply, or has too many arguments")
+    : thrown instanceof Fatal
+      ? thrown.problem
+      : engineLimit(thrown);
   if (!(problem instanceof Problem)) return problem;
   problem.remarks.push(remark);
   return new AnetError([(placed(problem, span) as Problem).resolve(netlist.sources)]);

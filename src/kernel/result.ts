@@ -1,6 +1,8 @@
+import { requireMemory } from "../diagnostics/memory.js";
 import { locate } from "../diagnostics/source.js";
 import { listWords } from "../diagnostics/wording.js";
 import { OBSERVATIONS, type Observation, runOf } from "../netlist/program.js";
+import { sizeOf } from "../values/size.js";
 import { FEMTOSECONDS_PER_SECOND, formatValue, isQuantity, type Value } from "../values/value.js";
 import type { Kernel } from "./kernel.js";
 import type { Observed } from "./observations.js";
@@ -28,6 +30,9 @@ export interface Result {
   /** The same figures with their units, as the language writes them. */
   readonly reportTexts: Readonly<Record<string, string>>;
 }
+
+/** The least that an element of a reported list takes while its copy and its text are made. */
+const BYTES_PER_ELEMENT = 20;
 
 function reportValue(value: Value): ReportValue {
   if (typeof value === "number") return value;
@@ -73,6 +78,8 @@ export function resultOf(kernel: Kernel): Result {
     });
   }
   const reports = namedReports(kernel);
+  const size = reports.reduce((sum, [, value]) => sum + sizeOf(value), 0);
+  requireMemory(size * BYTES_PER_ELEMENT, "reporting these lists", netlist);
   return {
     status: passes ? "pass" : "fail",
     finished,

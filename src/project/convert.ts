@@ -1,11 +1,12 @@
 import { dirname, isAbsolute, relative, sep } from "node:path";
-import { type Diagnostic, engineLimit, Problem, plainError, resolved } from "../diagnostics/diagnostic.js";
+import { type Diagnostic, engineLimit, Problem, placed, plainError, resolved } from "../diagnostics/diagnostic.js";
+import { requireMemory } from "../diagnostics/memory.js";
 import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import { topModules } from "../dsl/walk.js";
 import { extensionOf, netlistReaderFor } from "../formats/formats.js";
 import { visibleModules, writeAnet } from "../formats/write/anet.js";
 import { writeDot } from "../formats/write/dot.js";
-import { type Job, Losses, portsOf } from "../formats/write/flat.js";
+import { CONVERSION, type Job, Losses, portsOf } from "../formats/write/flat.js";
 import { writeJson } from "../formats/write/json.js";
 import { writeRules } from "../formats/write/prs.js";
 import { writeVerilog } from "../formats/write/verilog.js";
@@ -29,6 +30,9 @@ const FLAT_WRITERS = new Map<string, (job: Job) => string>([
   ["json", writeJson],
   ["dot", writeDot],
 ]);
+
+/** Less than any writer needs, so that a design without a chance is refused at once. */
+const BYTES_PER_GATE = 64;
 
 export function requireKnownOutput(path: string): void {
   if (extensionOf(path) === "anet" || FLAT_WRITERS.has(extensionOf(path))) return;
@@ -62,7 +66,13 @@ function toFlat(design: Design, write: (job: Job) => string, options: ConvertOpt
   const netlist = elaborate(design, options);
   const declared = netlist.isTest ? [] : (visibleModules(design.root).get(netlist.name)?.ports ?? []);
   const losses = new Losses(netlist);
-  const text = write({ netlist, ports: portsOf(netlist, declared), losses });
+  let text: string;
+  try {
+    requireMemory(netlist.gates.count * BYTES_PER_GATE, CONVERSION);
+    text = write({ netlist, ports: portsOf(netlist, declared), losses });
+  } catch (thrown) {
+    throw placed(engineLimit(thrown), netlist.span);
+  }
   const problems = losses.problems();
   const settings = Object.keys(netlist.settings).filter((name) => ["delays", "hazards", "init"].includes(name));
   if (settings.length > 0)

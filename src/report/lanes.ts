@@ -1,3 +1,4 @@
+import { requireMemory, watchMemory } from "../diagnostics/memory.js";
 import { matchesGlob } from "../netlist/glob.js";
 import { declarationPath, indexSuffix, sizesOf } from "../netlist/names.js";
 import { bitCount, type Netlist } from "../netlist/netlist.js";
@@ -27,10 +28,13 @@ function plainLanes(netlist: Netlist, selected: Uint8Array | undefined): Lane[] 
     for (let offset = 0, bits = bitCount(sizes); offset < bits; offset += width) {
       const chosen = selected?.subarray(first + offset, first + offset + width);
       if (chosen && !chosen.includes(1)) continue;
+      requireMemory(width * Float64Array.BYTES_PER_ELEMENT, "the picture", netlist);
+      watchMemory("the picture", netlist);
       const name = declarationPath(netlist, declaration);
       const nets = [...signals.net.subarray(first + offset, first + offset + width)];
       if (chosen?.includes(0)) {
         for (const [bit, net] of nets.entries()) {
+          watchMemory("the picture", netlist);
           if (chosen[bit])
             lanes.push({ path: name + indexSuffix(sizes, offset + bit), scope, kind: "scalar", nets: [net] });
         }
@@ -67,12 +71,15 @@ export function lanesOf(netlist: Netlist, patterns?: readonly string[]): Lane[] 
   if (!patterns) return pairRails(plainLanes(netlist, undefined));
   const lanes = patterns.flatMap((pattern) =>
     plainLanes(netlist, selectSignals(netlist, [pattern])).flatMap((lane): Lane[] =>
-      lane.kind === "bus" && !matchesGlob(pattern, lane.path) ? bitsOf(lane) : [lane],
+      lane.kind === "bus" && !matchesGlob(pattern, lane.path) ? bitsOf(netlist, lane) : [lane],
     ),
   );
   return pairRails([...new Map(lanes.map((lane) => [lane.path, lane])).values()]);
 }
 
-function bitsOf({ path, scope, nets }: Lane): Lane[] {
-  return nets.map((net, bit) => ({ path: `${path}[${bit}]`, scope, kind: "scalar", nets: [net] }));
+function bitsOf(netlist: Netlist, { path, scope, nets }: Lane): Lane[] {
+  return nets.map((net, bit) => {
+    watchMemory("the picture", netlist);
+    return { path: `${path}[${bit}]`, scope, kind: "scalar", nets: [net] };
+  });
 }

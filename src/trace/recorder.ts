@@ -1,7 +1,14 @@
+import { Problem } from "../diagnostics/diagnostic.js";
+import { LIMITS } from "../diagnostics/limits.js";
+import { type Blamed, requireMemory } from "../diagnostics/memory.js";
+import { groupDigits } from "../diagnostics/wording.js";
 import { doubled } from "../kernel/heap.js";
 import type { Tracer } from "../kernel/kernel.js";
 import { LEVEL_MASK, RECORD_SHIFT } from "../kernel/layout.js";
 import { SIGNAL_LEVELS, type Signal, signalOf } from "./signal.js";
+
+/** An entry of `trace`, with its time and its count. */
+const BYTES_PER_VIEWED_CHANGE = 80;
 
 /** Keeps the changes of chosen nets in memory, twelve bytes each. */
 export class Recorder implements Tracer {
@@ -11,6 +18,7 @@ export class Recorder implements Tracer {
     /** By net. */
     readonly isRecorded: Uint8Array,
     private readonly initial: Uint8Array,
+    private readonly blamed: Blamed,
   ) {}
 
   record(time: number, entries: Int32Array, count: number): void {
@@ -18,6 +26,15 @@ export class Recorder implements Tracer {
     for (let at = 0; at < count; at++) {
       if (!this.isRecorded[entries[at] >> RECORD_SHIFT]) continue;
       if (state.length === state.times.length) {
+        if (state.length >= LIMITS.recordedChanges) {
+          const message = `the run has recorded ${groupDigits(LIMITS.recordedChanges)} changes`;
+          throw new Problem(
+            "limit",
+            message,
+            undefined,
+            "choose the nets with `watch`, or stream them with `writeVcd`",
+          );
+        }
         state.times = doubled(state.times);
         state.entries = doubled(state.entries);
       }
@@ -28,6 +45,9 @@ export class Recorder implements Tracer {
 
   signal(net: number): Signal {
     const { times, entries, length } = this.state;
+    let count = 0;
+    for (let at = 0; at < length; at++) if (entries[at] >> RECORD_SHIFT === net) count++;
+    requireMemory(count * BYTES_PER_VIEWED_CHANGE, `a signal of ${groupDigits(count)} changes`, this.blamed);
     const trace: Signal["trace"][number][] = [];
     for (let at = 0; at < length; at++) {
       if (entries[at] >> RECORD_SHIFT === net)

@@ -1,3 +1,4 @@
+import { requireMemory, watchMemory } from "../diagnostics/memory.js";
 import { indexSuffix, sizesOf } from "../netlist/names.js";
 import { bitCount, type Netlist } from "../netlist/netlist.js";
 
@@ -11,6 +12,9 @@ export interface Variable {
 const CODE_CHARACTERS = Array.from({ length: 94 }, (_, at) => String.fromCharCode(33 + at)).filter(
   (each) => !"$#".includes(each),
 );
+
+/** Of a bus: the net's number, and its digits in the key. */
+const BYTES_PER_BIT = 16;
 
 function identifierCode(index: number): string {
   const base = CODE_CHARACTERS.length;
@@ -74,6 +78,8 @@ export function writeHeader(netlist: Netlist, selected: Uint8Array, write: (text
     for (let row = 0; row < bitCount(rows); row++) {
       const first = declarations.firstSignal[declaration] + row * width;
       if (!isSelected(first, width)) continue;
+      requireMemory(width * BYTES_PER_BIT, "the VCD", netlist);
+      watchMemory("the VCD", netlist);
       const nets = Array.from(signals.net.subarray(first, first + width));
       const key = width === 1 ? nets[0] : nets.join();
       const variable = variables.get(key) ?? { code: identifierCode(variables.size), nets };

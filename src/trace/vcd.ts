@@ -1,5 +1,6 @@
 import type { Level } from "../cells/level.js";
 import { plainError } from "../diagnostics/diagnostic.js";
+import { requireMemory, watchMemory } from "../diagnostics/memory.js";
 import { type OptionNames, requireKnownOptions } from "../diagnostics/options.js";
 import type { Tracer } from "../kernel/kernel.js";
 import { LEVEL_MASK, RECORD_SHIFT } from "../kernel/layout.js";
@@ -55,6 +56,7 @@ export class VcdWriter implements Tracer {
     this.characters = Uint8Array.from(`01${meta}x`, (each) => each.charCodeAt(0));
     this.levels = new Uint8Array(count).map((_, net) => levelOf(net));
     this.codes = new Uint8Array(count * CODE_STRIDE);
+    requireMemory(count * Float64Array.BYTES_PER_ELEMENT, "the VCD", netlist);
     this.busesOf = new Array(count).fill(undefined);
     const variables = writeHeader(netlist, selectSignals(netlist, options.watch), (text) => this.writeText(text));
     this.writeText(`#${now}\n$dumpvars\n`);
@@ -67,9 +69,14 @@ export class VcdWriter implements Tracer {
         );
         this.writeScalar(nets[0], this.levels[nets[0]]);
       } else {
+        // Most nets are in one bus, and share its list.
+        const alone = [variable];
         for (const net of nets) {
-          this.busesOf[net] ??= [];
-          this.busesOf[net].push(variable);
+          watchMemory("the VCD", netlist);
+          const others = this.busesOf[net];
+          if (!others) this.busesOf[net] = alone;
+          else if (others.length === 1) this.busesOf[net] = [others[0], variable];
+          else others.push(variable);
         }
         this.writeBus(variable);
       }

@@ -1,4 +1,5 @@
 import { isClean } from "../../cells/level.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import { expressionInputs } from "../../netlist/graph.js";
 import { GateKind, isCombinational, type Netlist } from "../../netlist/netlist.js";
 import type { Simulation } from "../../simulation.js";
@@ -93,6 +94,7 @@ export function findChain({ start, nets, at, all, capacity }: Question): Chain {
   for (let reruns = 0; next !== NO_CAUSE && (all || steps.length < MOST_STEPS); ) {
     const change = recorder.log.get(next);
     if (change) {
+      watchMemory("the whole chain", netlist);
       if (isStep(netlist, change)) steps.push(change);
       next = change.cause;
     } else if (all || reruns++ < MOST_RERUNS) {

@@ -1,5 +1,6 @@
 import { isClean, type Level } from "../../cells/level.js";
 import { DATA_PIN } from "../../cells/sampler.js";
+import { requireMemory, watchMemory } from "../../diagnostics/memory.js";
 import type { Kernel, Tracer } from "../../kernel/kernel.js";
 import { CANCELLED, DELAY, LEVEL_MASK, RECORD_SHIFT, RELEASE } from "../../kernel/layout.js";
 import { SUBJECT } from "../../kernel/queue.js";
@@ -10,6 +11,10 @@ import { Excitation } from "./excitation.js";
 import { History, isStep, type Link, type Reason } from "./history.js";
 import { CauseLog, type ChangeKind, NO_CAUSE } from "./log.js";
 import { tap } from "./tap.js";
+
+/** A place in each of the lists by net. */
+const BYTES_PER_NET = 24;
+const TASK = "following the causes";
 
 /** An event on its way through a channel. */
 interface Flight {
@@ -62,6 +67,7 @@ export class CauseRecorder implements Tracer {
   /** The simulation must not have begun. Its results stay the same. */
   constructor({ kernel }: Simulation, capacity?: number) {
     this.kernel = kernel;
+    requireMemory(kernel.netlist.gates.count * BYTES_PER_NET, TASK, kernel.netlist);
     this.log = new CauseLog(capacity);
     this.history = new History(kernel);
     this.excitation = new Excitation(kernel.netlist, this.history);
@@ -216,6 +222,7 @@ export class CauseRecorder implements Tracer {
     const kind = action & RELEASE ? "resolution" : undefined;
     const slowed = this.extras.get(net) || undefined;
     const flight: Flight = { net, event, due, level: action & LEVEL_MASK, kind, reason: undefined, slowed };
+    watchMemory(TASK, this.kernel.netlist);
     this.flights[net] ??= [];
     const flights = this.flights[net];
     while (flights.length > 0 && flights[0].due < this.kernel.queue.now) flights.shift();
@@ -325,6 +332,7 @@ export class CauseRecorder implements Tracer {
         origin: cause && (cause.origin ?? cause),
         birth: !isClean(level) && data?.level === level ? (data.birth ?? data) : undefined,
       };
+      watchMemory(TASK, this.kernel.netlist);
       log.add(link);
       history.add(link);
       if (this.recalls.get(net)?.time !== time) this.recalls.delete(net);

@@ -1,5 +1,6 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import { Nesting } from "../../diagnostics/nesting.js";
 import type { Span } from "../../diagnostics/source.js";
 import { plural } from "../../diagnostics/wording.js";
@@ -98,6 +99,7 @@ class Parser {
   }
 
   private advance(): void {
+    watchMemory("the design", this.context.source.base + this.at);
     this.scanFrom(this.at + this.token.length);
   }
 

@@ -1,5 +1,6 @@
 import { UNKNOWN } from "../../cells/level.js";
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type * as ast from "../../dsl/ast.js";
 import * as build from "../build.js";
 import { moduleNameOf, type NetlistReader } from "../reader.js";
@@ -40,6 +41,7 @@ function principalNames({ aliases }: RuleFile): (name: string) => string {
 /** A weak rule is on only while no strong rule pulls the other way. */
 function withWeakYielding(rules: readonly ProductionRule[]): ProductionRule[] {
   return rules.map((rule) => {
+    watchMemory("the design", rule);
     const opposed = rule.isWeak ? rules.filter(({ isWeak, rising }) => !isWeak && rising !== rule.rising) : [];
     const guard = build.chain("&", [rule.guard, ...opposed.map((other) => build.unary("!", other.guard))], rule.guard);
     return { ...rule, guard };
@@ -54,6 +56,7 @@ function netItems(
 ): ast.Item[] {
   const excuse = rules.find(({ mayBeUnstable }) => mayBeUnstable);
   const items = rules.map((rule, at): ast.Item => {
+    watchMemory("the design", rule);
     const turn = (rule.rising ? rising : falling).turns.get(net);
     const guard = turn ? build.binary("&", rule.guard, turn, rule.guard) : rule.guard;
     const unknown = build.level(UNKNOWN, rule);
@@ -73,6 +76,7 @@ export const readRules: NetlistReader = (context) => {
   const principal = principalNames(file);
   const rulesByNet = new Map<string, ProductionRule[]>();
   for (const rule of file.rules) {
+    watchMemory("the design", rule);
     const net = principal(rule.target.name);
     const rules = rulesByNet.get(net);
     if (rules) rules.push(rule);
@@ -91,6 +95,7 @@ export const readRules: NetlistReader = (context) => {
   const outputs: ast.Wire[] = [];
   const aliases: ast.Wire[] = [];
   for (const [name, span] of file.names) {
+    watchMemory("the design", span);
     if (isArbitrationNet(name)) problems.add(new Problem("unsupported", "this name is kept for arbitration", span));
     const net = principal(name);
     if (net !== name) aliases.push(build.wire(name, span, { value: build.name(net, span) }));

@@ -1,4 +1,5 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type { Span } from "../../diagnostics/source.js";
 import { didYouMean, suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
@@ -80,6 +81,7 @@ export class Matcher {
     for (const entry of cell.entries) {
       if (miss) this.noteMiss(miss, entry);
       for (const scope of scopes) {
+        watchMemory("the annotated design", entry);
         const missed = this.attempt(() => this.enter(scope, entry));
         if (missed) this.noteMiss(missed, entry);
         else this.matches++;

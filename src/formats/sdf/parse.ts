@@ -1,5 +1,6 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
@@ -44,6 +45,7 @@ class Parser {
   private list(readers: Readers): void {
     const { scanner } = this;
     const start = scanner.position;
+    watchMemory("the annotated design", start);
     const keyword = scanner.open();
     if (!Object.hasOwn(readers, keyword)) {
       const hint = suggestChoice(keyword, Object.keys(readers));

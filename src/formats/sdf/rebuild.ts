@@ -1,3 +1,4 @@
+import { watchMemory } from "../../diagnostics/memory.js";
 import type * as ast from "../../dsl/ast.js";
 import { printModule } from "../../dsl/printer.js";
 import { instancesIn } from "../../dsl/walk.js";
@@ -36,6 +37,7 @@ class Rebuilder {
 
   private moduleAt(site: Site, pins: ReadonlyMap<string, WireDelay>): ast.Module {
     const { hierarchy, tally } = this;
+    watchMemory("the annotated design");
     let { module } = site;
     const hasInnerNotes = [...site.children.values()].some(hasNotes);
     if (hasInnerNotes) {

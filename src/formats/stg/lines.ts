@@ -1,4 +1,5 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 
 export interface Word extends Span {
@@ -36,6 +37,7 @@ export class Line {
 
   word(what: string): Word {
     if (!this.next || "<>,{}=()".includes(this.next.text)) throw this.expected(what);
+    watchMemory("the specification", this.next);
     return this.words[this.at++];
   }
 
@@ -71,6 +73,7 @@ export function splitLines({ text, base }: SourceFile): { lines: Line[]; annotat
   let [isBroken, inBraces] = [true, false];
   for (const { 0: token, index } of text.matchAll(TOKEN)) {
     const word = { text: token, start: base + index, end: base + index + token.length };
+    watchMemory("the specification", word);
     if (token.startsWith("#@")) annotations.push(word);
     if (token === "\n") isBroken = true;
     if (token.endsWith("\n") || token.startsWith("#")) continue;

@@ -1,5 +1,6 @@
 import type { DiagnosticCode } from "../../diagnostics/catalogue.js";
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 
 const SPACE = 0x20;
@@ -52,6 +53,7 @@ export class Words {
     while (this.next()) {
       // An identifier code may be spelled like a keyword.
       if (this.word === "$end" && !(command === "$var" && body?.length === 2)) return;
+      if (body) watchMemory("the stimulus", span);
       body?.push({ text: this.word, ...this.span() });
     }
     throw new Problem("syntax", `${quoted(command)} has no \`$end\``, span);

@@ -1,8 +1,13 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { joined, requireMemory, watchMemory } from "../../diagnostics/memory.js";
 import type * as ast from "../../dsl/ast.js";
 import { printModule, printString } from "../../dsl/printer.js";
 import { instancesIn } from "../../dsl/walk.js";
 import type { Unit } from "../../netlist/elaborate/file-scope.js";
+import { CONVERSION } from "./flat.js";
+
+/** The least that a line takes while its module is printed. */
+const BYTES_PER_ITEM = 100;
 
 /** The modules that a file sees. Nearer ones shadow farther ones. */
 export function visibleModules(root: Unit): Map<string, ast.Module> {
@@ -39,6 +44,10 @@ export function writeAnet(root: Unit, top: string | undefined, importPath: (libr
   }
   const libraries = root.imports.flatMap(({ imports }) => imports);
   const imports = libraries.map(({ tree }) => `import ${printString(importPath(tree.source.path))};\n`).join("");
-  const modules = [...wanted].filter(isPrinted).map(printModule);
-  return [...(imports ? [imports] : []), ...modules].join("\n");
+  const modules = [...wanted].filter(isPrinted).map((module) => {
+    requireMemory(module.body.length * BYTES_PER_ITEM, CONVERSION, module.name);
+    watchMemory(CONVERSION, module.name);
+    return printModule(module);
+  });
+  return joined([...(imports ? [imports] : []), ...modules], "\n", CONVERSION);
 }

@@ -1,8 +1,9 @@
 import { isInstant } from "../../cells/channel.js";
+import { joined, watchMemory } from "../../diagnostics/memory.js";
 import { formatTime } from "../../diagnostics/wording.js";
 import { scopePrefix, signalName } from "../../netlist/names.js";
 import { GateKind, holdsState, type Netlist } from "../../netlist/netlist.js";
-import { inputsOf, type Job, kindOf } from "./flat.js";
+import { CONVERSION, inputsOf, type Job, kindOf } from "./flat.js";
 
 /** Graphviz reads entities and backslash escapes in labels. */
 function quoted(...lines: string[]): string {
@@ -50,14 +51,22 @@ export function writeDot({ netlist, ports }: Job): string {
     nodes[0].push(`port${at} [label=${quoted(name, "output")}, shape=plaintext];`);
     for (const net of new Set(nets)) edges.push(`  n${net} -> port${at};`);
   }
-  const contentOf = (scope: number, indent: string): string[] => [
-    ...nodes[scope].map((node) => indent + node),
-    ...children[scope].flatMap((child) => [
-      `${indent}subgraph cluster${child} {`,
-      `${indent}  label=${quoted(`${scopes.name[child]}: ${scopes.module[child]}`)};`,
-      ...contentOf(child, `${indent}  `),
-      `${indent}}`,
-    ]),
-  ];
-  return [`digraph ${quoted(netlist.name)} {`, "  rankdir=LR;", ...contentOf(0, "  "), ...edges, "}", ""].join("\n");
+  const lines = [`digraph ${quoted(netlist.name)} {`, "  rankdir=LR;"];
+  const add = (line: string): void => {
+    watchMemory(CONVERSION);
+    lines.push(line);
+  };
+  const addContent = (scope: number, indent: string): void => {
+    for (const node of nodes[scope]) add(indent + node);
+    for (const child of children[scope]) {
+      add(`${indent}subgraph cluster${child} {`);
+      add(`${indent}  label=${quoted(`${scopes.name[child]}: ${scopes.module[child]}`)};`);
+      addContent(child, `${indent}  `);
+      add(`${indent}}`);
+    }
+  };
+  addContent(0, "  ");
+  edges.forEach(add);
+  lines.push("}", "");
+  return joined(lines, "\n", CONVERSION);
 }

@@ -1,10 +1,14 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import { plural } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import { signalName, signalsOf, sizesOf } from "../../netlist/names.js";
 import { cellOf, GateKind, gateSpan, type Netlist, pinsOf } from "../../netlist/netlist.js";
 
 // What the writers of flat netlists share.
+
+/** What a shortage of memory is said to be of. */
+export const CONVERSION = "the converted design";
 
 export interface Port {
   readonly name: string;
@@ -50,6 +54,7 @@ export class UniqueNames {
   private readonly repeats = new Map<string, number>();
 
   take(wish: string): string {
+    watchMemory(CONVERSION);
     let name = wish;
     for (let count = this.repeats.get(wish) ?? 1; this.repeats.has(name); this.repeats.set(wish, count))
       name = `${wish}_${++count}`;
@@ -84,13 +89,20 @@ export function namesOfNets(netlist: Netlist): string[][] {
   const names = Array.from({ length: gates.count }, (): string[] => []);
   const outerFirst = [...declarations.name.keys()].sort((a, b) => declarations.scope[a] - declarations.scope[b]);
   for (const declaration of outerFirst) {
-    for (const signal of signalsOf(netlist, declaration))
-      names[signals.net[signal]].push(signalName(netlist, signal) as string);
+    for (const signal of signalsOf(netlist, declaration)) {
+      watchMemory(CONVERSION);
+      // A list that is pushed to takes room for seventeen.
+      const [net, name] = [signals.net[signal], signalName(netlist, signal) as string];
+      if (names[net].length === 0) names[net] = [name];
+      else names[net].push(name);
+    }
   }
   return names;
 }
 
 export function inputsOf({ gates, signals }: Netlist, gate: number): number[] {
+  // Every writer asks this of every gate.
+  watchMemory(CONVERSION);
   return Array.from(pinsOf(gates, gate), (signal) => signals.net[signal]);
 }
 

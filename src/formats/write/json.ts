@@ -1,8 +1,9 @@
 import type { Channel } from "../../cells/channel.js";
+import { joined, watchMemory } from "../../diagnostics/memory.js";
 import { scopePath } from "../../netlist/names.js";
 import { cellOf, GateKind, holdsStateOnNet, type Netlist } from "../../netlist/netlist.js";
 import { type Cover, Guards } from "./cover.js";
-import { inputsOf, type Job, kindOf, namesOfNets } from "./flat.js";
+import { CONVERSION, inputsOf, type Job, kindOf, namesOfNets } from "./flat.js";
 
 // docs/formats/writing.md describes these fields. Each is spelled out here, so that the layout of the netlist is free
 // to change.
@@ -74,25 +75,26 @@ export function writeJson({ netlist, ports }: Job): string {
   const guards = new Guards(netlist);
   const names = namesOfNets(netlist);
   const gateless: number[] = [GateKind.CellOutput, GateKind.Process, GateKind.Input, GateKind.Open];
-  const lists = {
-    ports: ports.map(({ name, direction, nets }) => ({ name, direction, nets })),
-    instances: scopes.module.map((module, at) => ({
-      path: scopePath(netlist, at),
-      module,
-      parent: at === 0 ? null : scopes.parent[at],
-    })),
-    nets: names.map((paths, net) => ({ names: paths, start: LEVELS[start[net]], driver: kindOf(netlist, net) })),
-    gates: [...names.keys()]
-      .filter((net) => !gateless.includes(gates.kind[net]))
-      .map((net) => describeGate(netlist, net, guards)),
+  const lines = Object.entries({ format: "anet-netlist", version: VERSION, name: netlist.name }).map(
+    ([key, value], at) => `${at === 0 ? "{" : ","}\n  "${key}": ${JSON.stringify(value)}`,
+  );
+  const list = <Item>(key: string, items: readonly Item[], describe: (item: Item, at: number) => object): void => {
+    lines.push(`,\n  "${key}": [`);
+    for (const [at, item] of items.entries()) {
+      watchMemory(CONVERSION);
+      lines.push(at === 0 ? "\n    " : ",\n    ", JSON.stringify(describe(item, at)));
+    }
+    lines.push("\n  ]");
   };
-  const fields = [
-    ...Object.entries({ format: "anet-netlist", version: VERSION, name: netlist.name }).map(
-      ([key, value]) => `  "${key}": ${JSON.stringify(value)}`,
-    ),
-    ...Object.entries(lists).map(
-      ([key, list]) => `  "${key}": [${list.map((entry) => `\n    ${JSON.stringify(entry)}`).join(",")}\n  ]`,
-    ),
-  ];
-  return `{\n${fields.join(",\n")}\n}\n`;
+  list("ports", ports, ({ name, direction, nets }) => ({ name, direction, nets }));
+  list("instances", scopes.module, (module, at) => ({
+    path: scopePath(netlist, at),
+    module,
+    parent: at === 0 ? null : scopes.parent[at],
+  }));
+  list("nets", names, (paths, net) => ({ names: paths, start: LEVELS[start[net]], driver: kindOf(netlist, net) }));
+  const driven = [...names.keys()].filter((net) => !gateless.includes(gates.kind[net]));
+  list("gates", driven, (net) => describeGate(netlist, net, guards));
+  lines.push("\n}\n");
+  return joined(lines, "", CONVERSION);
 }

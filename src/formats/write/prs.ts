@@ -1,12 +1,13 @@
 import { type Channel, isInstant, middleDelayTo } from "../../cells/channel.js";
 import { isClean, type Level } from "../../cells/level.js";
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { joined } from "../../diagnostics/memory.js";
 import { groupDigits } from "../../diagnostics/wording.js";
 import { cellOf, GateKind, gateSpan, holdsState, isCombinational, NO_INIT } from "../../netlist/netlist.js";
 import { isArbitrationNet } from "../prs/exclusion.js";
 import { type Exclusions, findExclusions } from "./arbitration.js";
 import { type Cover, Guards, type Product, printCover } from "./cover.js";
-import { inputsOf, type Job, kindOf, namesOfNets, spoilingGates, UniqueNames } from "./flat.js";
+import { CONVERSION, inputsOf, type Job, kindOf, namesOfNets, spoilingGates, UniqueNames } from "./flat.js";
 
 const UNIT = 1000;
 /** Logic inside an expression that has more products than this gets a net of its own. */
@@ -69,7 +70,7 @@ class RuleWriter {
     }
     for (const { rising, nets } of this.exclusions.pairs) this.exclude(rising, nets);
     const aliases = this.names.flatMap(([first, ...others]) => others.map((other) => `= ${first} ${other}`));
-    return [...aliases, ...this.lines, ""].join("\n");
+    return joined(aliases.concat(this.lines, ""), "\n", CONVERSION);
   }
 
   private exclude(rising: boolean, nets: readonly number[]): void {

@@ -1,5 +1,6 @@
 import { type Channel, isInstant } from "../../cells/channel.js";
 import { isClean, type Level, META, not } from "../../cells/level.js";
+import { joined, watchMemory } from "../../diagnostics/memory.js";
 import { orderGates } from "../../netlist/graph.js";
 import {
   type Arc,
@@ -10,7 +11,7 @@ import {
   isCombinational,
   NO_INIT,
 } from "../../netlist/netlist.js";
-import { inputsOf, type Job, kindOf, namesOfNets, spoilingGates } from "./flat.js";
+import { CONVERSION, inputsOf, type Job, kindOf, namesOfNets, spoilingGates } from "./flat.js";
 import { printLevel, type Template, tableExpression, thresholdExpression } from "./verilog-logic.js";
 import { MODELS, type ModelName } from "./verilog-models.js";
 import { Identifiers } from "./verilog-names.js";
@@ -55,8 +56,12 @@ class VerilogWriter {
     this.nameNets();
     for (let gate = 0; gate < netlist.gates.count; gate++) this.gate(gate);
     this.noteLoops();
-    const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
-    return [
+    const indented = (lines: readonly string[]): string[] =>
+      lines.map((line) => {
+        watchMemory(CONVERSION);
+        return `  ${line}`;
+      });
+    const lines = [
       "// Written by anet. Delays are femtoseconds. Drive the inputs from time 0, and change them with <=.",
       "`timescale 1fs / 1fs",
       "",
@@ -68,7 +73,8 @@ class VerilogWriter {
       "endmodule",
       ...[...this.models].map(([model, name]) => `\nmodule ${name} ${MODELS[model]}\nendmodule`),
       "",
-    ].join("\n");
+    ];
+    return joined(lines, "\n", CONVERSION);
   }
 
   private noteLoops(): void {
