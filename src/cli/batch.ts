@@ -1,3 +1,4 @@
+import { type Blamed, requireMemory, watchMemory } from "../diagnostics/memory.js";
 import { AnetError, type Diagnostic, type Result } from "../index.js";
 import { type PreparedJob, runInSlices } from "./job.js";
 
@@ -22,22 +23,30 @@ export interface Batch {
 }
 
 export interface Figure {
+  sum: number;
+  count: number;
+  /** Kept until the batch is merged, so that the sum is formed in the order of the seeds. */
   readonly values: number[];
   least: readonly [value: number, text: string];
   greatest: readonly [value: number, text: string];
 }
 
-const MOST_PRINTED = 1000;
+const MOST_PRINTED = { lines: 1000, characters: 10_000_000 };
+/** A full list grows by half, in one piece. */
+const BYTES_PER_FAILED_SEED = 4;
 
 /** Holds what a run prints until its turn to be shown; `anet sim` with one seed streams it instead. */
 export class Printout {
   private readonly kept: string[] = [];
+  private characters = 0;
   private omitted = 0;
 
   constructor(private readonly seed: number) {}
 
   add(text: string): void {
-    if (this.kept.length < MOST_PRINTED) this.kept.push(text);
+    this.characters += text.length;
+    watchMemory("keeping what is printed");
+    if (this.kept.length < MOST_PRINTED.lines && this.characters <= MOST_PRINTED.characters) this.kept.push(text);
     else this.omitted++;
   }
 
@@ -51,12 +60,14 @@ export function emptyBatch(firstSeed: number): Batch {
   return { firstSeed, passed: 0, failed: [], unfinished: 0, examples: {}, figures: new Map() };
 }
 
-function addFigure({ figures }: Batch, name: string, added: Figure): void {
-  const figure = figures.get(name) ?? { ...added, values: [] };
-  for (const value of added.values) figure.values.push(value);
+function addFigure({ figures }: Batch, name: string, added: Omit<Figure, "sum" | "count">): Figure {
+  const figure = figures.get(name) ?? { ...added, sum: 0, count: 0, values: [] };
+  for (const value of added.values) figure.sum += value;
+  figure.count += added.values.length;
   if (added.least[0] < figure.least[0]) figure.least = added.least;
   if (added.greatest[0] > figure.greatest[0]) figure.greatest = added.greatest;
   figures.set(name, figure);
+  return figure;
 }
 
 export function addRun(batch: Batch, run: Run): void {
@@ -68,22 +79,47 @@ export function addRun(batch: Batch, run: Run): void {
   for (const [name, value] of Object.entries(run.reports)) {
     if (typeof value !== "number") continue;
     const extreme = [value, run.reportTexts[name]] as const;
-    addFigure(batch, name, { values: [value], least: extreme, greatest: extreme });
+    addFigure(batch, name, { values: [value], least: extreme, greatest: extreme }).values.push(value);
   }
 }
 
-export function mergeBatches(batches: readonly Batch[]): Batch {
-  const ordered = batches.toSorted((a, b) => a.firstSeed - b.firstSeed);
-  const total = emptyBatch(ordered[0]?.firstSeed ?? 0);
-  for (const batch of ordered) {
+/** Merges the batches of a job as soon as their turn has come, so that only the failed seeds pile up. */
+export class BatchMerger {
+  private readonly total: Batch;
+  private readonly blamed: Blamed;
+  private readonly early = new Map<number, Batch>();
+  private nextSeed: number;
+
+  constructor(prepared?: PreparedJob) {
+    this.nextSeed = prepared?.firstSeed ?? 0;
+    this.total = emptyBatch(this.nextSeed);
+    this.blamed = prepared && { span: prepared.netlist.span, sources: prepared.netlist.sources };
+  }
+
+  add(batch: Batch): void {
+    const { early } = this;
+    early.set(batch.firstSeed, batch);
+    for (let next = early.get(this.nextSeed); next; next = early.get(this.nextSeed)) this.merge(next);
+  }
+
+  /** All that were added, even if there are gaps between them. */
+  finish(): Batch {
+    for (const batch of [...this.early.values()].sort((a, b) => a.firstSeed - b.firstSeed)) this.merge(batch);
+    return this.total;
+  }
+
+  private merge(batch: Batch): void {
+    const { total } = this;
+    this.early.delete(batch.firstSeed);
+    this.nextSeed = batch.firstSeed + batch.passed + batch.failed.length + batch.unfinished;
     total.passed += batch.passed;
     total.unfinished += batch.unfinished;
     total.errors ??= batch.errors;
+    requireMemory(total.failed.length * BYTES_PER_FAILED_SEED, "the list of failed seeds", this.blamed);
     for (const seed of batch.failed) total.failed.push(seed);
     for (const outcome of ["pass", "fail", "unfinished"] as const) total.examples[outcome] ??= batch.examples[outcome];
     for (const [name, figure] of batch.figures) addFigure(total, name, figure);
   }
-  return total;
 }
 
 export async function runBatch(

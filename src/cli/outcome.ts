@@ -1,6 +1,6 @@
 import { formatPlace, type Note } from "../diagnostics/diagnostic.js";
 import { type Failure, formatTime } from "../index.js";
-import type { Batch, Run } from "./batch.js";
+import type { Batch, Figure, Run } from "./batch.js";
 import type { Job, PreparedJob } from "./job.js";
 import { EXIT } from "./terminal.js";
 
@@ -45,8 +45,8 @@ export function failuresOf({ run, verdict }: Outcome): readonly Failure[] {
   return [...run.failures, { check: "until", time: run.endTime, message, notes: [] }];
 }
 
-export function meanOf(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
+export function meanOf({ sum, count }: Figure): number {
+  return sum / count;
 }
 
 /** What a failure says in JSON, in a simulation and in a verification alike. */
@@ -61,9 +61,9 @@ export function explanationJson({ message, location, notes }: Pick<Failure, "mes
 /** The fields that `sim --json` has, and that `test --json` has for each test. */
 export function outcomeJson(outcome: Outcome): object {
   const { run, verdict, seedCount, batch } = outcome;
-  const figures = [...batch.figures].map(([name, { values, least, greatest }]) => [
+  const figures = [...batch.figures].map(([name, figure]) => [
     name,
-    { min: least[0], mean: meanOf(values), max: greatest[0] },
+    { min: figure.least[0], mean: meanOf(figure), max: figure.greatest[0] },
   ]);
   const seeds = { count: seedCount, passed: batch.passed, failed: batch.failed, reports: Object.fromEntries(figures) };
   return {

@@ -1,7 +1,7 @@
 import { setTimeout } from "node:timers/promises";
 import { serialize } from "node:v8";
 import type { Tinypool } from "tinypool";
-import { type Batch, mergeBatches, runBatch } from "./batch.js";
+import { type Batch, BatchMerger, runBatch } from "./batch.js";
 import type { Interruption } from "./interruption.js";
 import type { PreparedJob, Reading } from "./job.js";
 import { restoreSourceLines } from "./source-lines.js";
@@ -17,7 +17,7 @@ interface Entry {
   /** Let go once all its seeds are handed out, since a netlist can be large. */
   prepared?: PreparedJob;
   seedCount: number;
-  readonly batches: Batch[];
+  readonly batches: BatchMerger;
   handedOut: number;
   done: number;
   batchSize: number;
@@ -104,7 +104,8 @@ export class Scheduler {
       const next = this.work.next();
       if (next.done) break;
       const seedCount = next.value.prepared?.seedCount ?? 0;
-      entries.push({ ...next.value, id: entries.length, seedCount, batches: [], handedOut: 0, done: 0, batchSize: 1 });
+      const batches = new BatchMerger(next.value.prepared);
+      entries.push({ ...next.value, id: entries.length, seedCount, batches, handedOut: 0, done: 0, batchSize: 1 });
     }
     return undefined;
   }
@@ -118,7 +119,7 @@ export class Scheduler {
       if (entry.handedOut === entry.seedCount) entry.prepared = undefined;
       const before = performance.now();
       const batch = await run(task, prepared);
-      entry.batches.push(batch);
+      entry.batches.add(batch);
       // Seeds go out in order, so the first that meets bad input is out already and the rest can be spared.
       if (batch.errors) [entry.seedCount, entry.prepared] = [entry.handedOut, undefined];
       entry.batchSize = Math.max(1, Math.min(4 * count, Math.floor((count * BATCH_MS) / (performance.now() - before))));
@@ -133,7 +134,7 @@ export class Scheduler {
     for (; this.finished < this.entries.length; this.finished++) {
       const entry = this.entries[this.finished];
       if (entry.done < entry.seedCount && !isOver) return;
-      entry.finish(mergeBatches(entry.batches.splice(0)));
+      entry.finish(entry.batches.finish());
     }
   }
 }

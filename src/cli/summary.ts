@@ -29,7 +29,7 @@ export function verdictLabel({ verdict }: Outcome): string {
 
 export function seedsLabel({ seedCount, batch }: Outcome): string {
   if (batch.passed === seedCount) return plural(seedCount, "seed");
-  const failed = batch.failed.length > 0 ? `; failed: ${listWords(batch.failed.map(String), "and", 8)}` : "";
+  const failed = batch.failed.length > 0 ? `; failed: ${listWords(batch.failed, "and", 8)}` : "";
   return `${groupDigits(batch.passed)} of ${plural(seedCount, "seed")} passed${failed}`;
 }
 
@@ -92,9 +92,10 @@ export function replayCommand(
   ].join(" ");
 }
 
-function figureRange({ values, least, greatest }: Figure): string {
+function figureRange(figure: Figure): string {
+  const { least, greatest } = figure;
   if (least[0] === greatest[0]) return least[1];
-  const mean = Number(meanOf(values).toPrecision(6));
+  const mean = Number(meanOf(figure).toPrecision(6));
   const isTime = /\d[fpnum]?s$/.test(greatest[1]);
   const isPlain = !/[a-z]$/i.test(greatest[1]);
   return `${least[1]} to ${greatest[1]}${isTime ? `, mean ${formatTime(mean)}` : isPlain ? `, mean ${mean}` : ""}`;
