@@ -45,7 +45,7 @@ export class Printout {
 
   add(text: string): void {
     this.characters += text.length;
-    watchMemory("keeping what is printed");
+    watchMemory("keeping what is printed", undefined, 1 + (text.length >> 6));
     if (this.kept.length < MOST_PRINTED.lines && this.characters <= MOST_PRINTED.characters) this.kept.push(text);
     else this.omitted++;
   }

@@ -1,8 +1,9 @@
-import { chownSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
+import { chownSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { extname } from "node:path";
 import { plainError } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { groupDigits, plural } from "../diagnostics/wording.js";
+import { readBounded } from "../project/bounded-read.js";
 import { EXTENSION, fileErrorReason } from "../project/disk.js";
 import { formatStored } from "../project/format.js";
 import { findSources, replaceFile, requireReplaceable } from "./files.js";
@@ -29,10 +30,9 @@ function readSource(path: string): Buffer {
   if (extname(path).toLowerCase() !== EXTENSION) {
     throw plainError("unsupported", `will not format ${path}: it is not an ${EXTENSION} file`);
   }
-  if (stats.size > LIMITS.fileBytes) {
-    throw plainError("limit", `${path} has more than ${groupDigits(LIMITS.fileBytes)} bytes`);
-  }
-  return attempt("read", path, () => readFileSync(path));
+  const bytes = attempt("read", path, () => readBounded(path));
+  if (!bytes) throw plainError("limit", `${path} has more than ${groupDigits(LIMITS.fileBytes)} bytes`);
+  return bytes;
 }
 
 /** A rename would part a file from its other hard links, so such a file is overwritten, and put back if that fails. */

@@ -15,14 +15,14 @@ const BRIM = 0.97;
 const GROWTH = 0.04;
 /** The heap's limit includes a nursery of up to this size, where nothing can stay. */
 const NURSERY = 192 * MEGABYTE;
-const CALLS_BETWEEN_LOOKS = 2048;
+const THINGS_BETWEEN_LOOKS = 4096;
 
 /** What a shortage is blamed on. Without `sources`, whoever catches the `Fatal` must resolve it. */
 export type Blamed = Span | { readonly span: Span; readonly sources: readonly SourceFile[] } | undefined;
 
 let capacity = 0;
 let usedAfterCollecting = 0;
-let calls = 0;
+let sinceLook = 0;
 
 function v8(): typeof import("node:v8") {
   return process.getBuiltinModule("node:v8");
@@ -79,10 +79,11 @@ function giveUp(problem: Problem, blamed: Blamed): unknown {
   return new Fatal(problem);
 }
 
-/** To be called for each small thing that is kept. A number stands for the character at that offset. */
-export function watchMemory(subject: string, blamed?: Blamed | number): void {
-  if (++calls < CALLS_BETWEEN_LOOKS) return;
-  calls = 0;
+/** To be called for every `count` small things that are kept. A number in `blamed` is the offset of a character. */
+export function watchMemory(subject: string, blamed?: Blamed | number, count = 1): void {
+  sinceLook += count;
+  if (sinceLook < THINGS_BETWEEN_LOOKS) return;
+  sinceLook = 0;
   const shortage = memoryShortage(subject);
   if (shortage) throw giveUp(shortage, typeof blamed === "number" ? { start: blamed, end: blamed + 1 } : blamed);
 }
