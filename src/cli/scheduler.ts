@@ -61,7 +61,9 @@ export class Scheduler {
     });
     // A worker's failure is thrown below. Those that the end of the pool causes do not matter.
     const all = Promise.all(lanes).then(() => true);
-    all.catch(() => {});
+    all.catch(() => {
+      this.isDrained = true;
+    });
     try {
       await this.serve(({ firstSeed, count }, prepared) => runBatch(prepared, firstSeed, count, proceed));
       stop.abort();

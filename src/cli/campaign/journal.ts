@@ -17,6 +17,7 @@ import type { Manifest, RunRange, RunRecord } from "../../analysis/campaign/reco
 import type { Tally } from "../../analysis/campaign/tally.js";
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { fileErrorReason } from "../../project/disk.js";
+import { createTemporary, uninterrupted } from "../supervisor/link.js";
 import type { Shard } from "./flags.js";
 import { lockFolder } from "./lock.js";
 import { remark } from "./report.js";
@@ -165,6 +166,7 @@ export class JournalWriter {
       if (existsSync(path)) truncateSync(path, resume(folder, header, tally));
       else {
         // A journal never exists without its whole header.
+        createTemporary(`${path}.new`, () => writeFileSync(`${path}.new`, ""));
         writeFileSync(`${path}.new`, `${SIGNATURE} ${VERSION}\n${encode(header)}`, { flush: true });
         renameSync(`${path}.new`, path);
       }
@@ -173,7 +175,7 @@ export class JournalWriter {
   }
 
   append(entry: Entry): void {
-    attempt("write", this.path, () => appendFileSync(this.descriptor, encode(entry)));
+    attempt("write", this.path, () => uninterrupted(() => appendFileSync(this.descriptor, encode(entry))));
     if (performance.now() - this.syncedAt > SYNC_MS) this.sync();
   }
 
