@@ -11,8 +11,6 @@ const MEGABYTE = 2 ** 20;
 const FULL = 0.85;
 /** The share that one large piece may bring it to. */
 const BRIM = 0.97;
-/** A heap that was nearly full is collected again once it has grown by this share. */
-const GROWTH = 0.04;
 /** The heap's limit includes a nursery of up to this size, where nothing can stay. */
 const NURSERY = 192 * MEGABYTE;
 const THINGS_BETWEEN_LOOKS = 4096;
@@ -39,8 +37,7 @@ function heapCapacity(): number {
 }
 
 function heapUsed(): number {
-  const spaces = v8().getHeapSpaceStatistics();
-  return spaces.reduce((sum, space) => sum + (space.space_name === "new_space" ? 0 : space.space_used_size), 0);
+  return v8().getHeapStatistics().used_heap_size;
 }
 
 /** Node offers this only to a context that is made after the flag is set. */
@@ -51,13 +48,13 @@ function collectGarbage(): void {
 
 /** Garbage does not count, since the engine would have made room. */
 function hasRoom(bytes: number, share: number): boolean {
-  const room = share * heapCapacity() - bytes;
-  const used = heapUsed();
-  if (used < room) return true;
-  if (usedAfterCollecting < room && used < usedAfterCollecting + GROWTH * capacity) return true;
+  const room = share * heapCapacity();
+  // Collecting is slow, so a heap that is nearly full is left alone until half of what was free is taken.
+  const unchecked = usedAfterCollecting < room ? Math.max(room, (usedAfterCollecting + capacity) / 2) : room;
+  if (heapUsed() + bytes < unchecked) return true;
   collectGarbage();
   usedAfterCollecting = heapUsed();
-  return usedAfterCollecting < room;
+  return usedAfterCollecting + bytes < room;
 }
 
 export function outOfMemory(subject = "the design"): Problem {
@@ -88,9 +85,14 @@ export function watchMemory(subject: string, blamed?: Blamed | number, count = 1
   if (shortage) throw giveUp(shortage, typeof blamed === "number" ? { start: blamed, end: blamed + 1 } : blamed);
 }
 
-/** To be called before something large is made in one piece, which would end the process and not just its thread. */
+/** To be asked before something large is made in one piece, which would end the process and not just its thread. */
+export function shortageFor(bytes: number, subject: string): Problem | undefined {
+  return bytes < MEGABYTE / 4 || hasRoom(bytes, BRIM) ? undefined : outOfMemory(subject);
+}
+
 export function requireMemory(bytes: number, subject: string, blamed?: Blamed): void {
-  if (bytes > MEGABYTE / 4 && !hasRoom(bytes, BRIM)) throw giveUp(outOfMemory(subject), blamed);
+  const shortage = shortageFor(bytes, subject);
+  if (shortage) throw giveUp(shortage, blamed);
 }
 
 /** `parts.join(separator)`, for a text that may be very long. */

@@ -155,7 +155,7 @@ export class EventQueue {
     const capacity = state.farTimes.length;
     // The spare room keeps a queue that stays just below the limit from being swept at every event.
     const largest = mostEvents + (mostEvents >> 4);
-    if (capacity >= SWEPT_FROM) {
+    if (capacity >= Math.min(SWEPT_FROM, mostEvents)) {
       const live = this.sweep();
       if (live > mostEvents) throw new QueueOverflow();
       if (live < capacity / 2 || capacity === largest) return;

@@ -1,8 +1,9 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from "node:fs";
 import { detectEncoding } from "../diagnostics/decode.js";
+import type { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
-import { requireMemory } from "../diagnostics/memory.js";
+import { shortageFor } from "../diagnostics/memory.js";
 
 const CHUNK_BYTES = 1 << 16;
 /** The two pieces of a line, while its end is replaced. */
@@ -29,11 +30,11 @@ export function readBounded(path: string): Buffer | undefined {
 }
 
 /** The text of a file is made in one piece, and once more if its line ends must be changed. */
-export function requireRoomForText(path: string, bytes: Buffer, versions = 1): void {
+export function shortageForText(path: string, bytes: Buffer, versions = 1): Problem | undefined {
   const isWide = detectEncoding(bytes) === "utf-8" && !isAscii(bytes);
   // Text that is not UTF-8 is put together from its lines.
   const copies = versions + Number(bytes.includes("\r")) + Number(isWide && !isUtf8(bytes));
   let returns = 0;
   for (let at = bytes.indexOf(13); at >= 0; at = bytes.indexOf(13, at + 1)) returns++;
-  requireMemory(copies * bytes.length * (isWide ? 2 : 1) + returns * BYTES_PER_LINE_END, `reading ${path}`);
+  return shortageFor(copies * bytes.length * (isWide ? 2 : 1) + returns * BYTES_PER_LINE_END, `reading ${path}`);
 }

@@ -1,7 +1,7 @@
 import { decodeText, detectEncoding, normalizeText } from "../diagnostics/decode.js";
 import { plainError, resolved } from "../diagnostics/diagnostic.js";
 import { formatSource } from "../dsl/format/format.js";
-import { requireRoomForText } from "./bounded-read.js";
+import { shortageForText } from "./bounded-read.js";
 
 interface Codec {
   decode(bytes: Buffer): string;
@@ -51,12 +51,9 @@ function commonestLineEnd(text: string): string {
 
 /** Formats the bytes of a file, keeping their encoding, byte-order mark, line ending and DOS end-of-file mark. */
 export function formatStored(path: string, bytes: Buffer): Buffer {
-  try {
-    // The text as it is read, as it is stored, formatted, and read back.
-    requireRoomForText(path, bytes, 4);
-  } catch (thrown) {
-    throw resolved(thrown, []);
-  }
+  // The text as it is read, as it is stored, formatted, and read back.
+  const shortage = shortageForText(path, bytes, 4);
+  if (shortage) throw resolved(shortage, []);
   const asRead = decodeText(bytes);
   const expected = formatSource(path, asRead);
   for (const codec of CODECS[detectEncoding(bytes)]) {

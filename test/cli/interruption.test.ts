@@ -1,28 +1,37 @@
-import { spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, statSync } from "node:fs";
+import { linkSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { BIN, PS } from "../support.js";
 import { readVcd } from "../trace/vcd-reader.js";
-import { project } from "./designs.js";
+import { OSCILLATOR, project } from "./designs.js";
 
 /** `q` changes every 10 ns; `busy` keeps the file small for the time that the run takes. */
 const ENDLESS = `test "endless" {
   wire q = !q after 10ns init 0, busy = !busy after 10ps init 0;
 }`;
 
-function start(source: string, args: string[]) {
-  const { folder } = project({ "a.anet": source });
+function start(source: string, args: string[], files = {}) {
+  const { folder } = project({ "a.anet": source, ...files });
   const child = spawn(process.execPath, [BIN, ...args], { cwd: folder });
   onTestFinished(() => void child.kill("SIGKILL"));
   let stdout = "";
   child.stdout.on("data", (data) => {
     stdout += data;
   });
-  const ended = once(child, "close").then(([status]) => ({ status, stdout }));
+  let stderr = "";
+  child.stderr.on("data", (data) => {
+    stderr += data;
+  });
+  const ended = once(child, "close").then(([status]) => ({ status, stdout, stderr }));
   return { folder, child, ended };
+}
+
+async function untilWritten(file: string) {
+  while (!statSync(file, { throwIfNoEntry: false })?.size) await setTimeout(10);
 }
 
 test.each([
@@ -33,7 +42,7 @@ test.each([
   const flags = ["--until", "9s", "--vcd", "out.vcd", "--watch", "q", "--json"];
   const { folder, child, ended } = start(ENDLESS, [command, "a.anet", ...flags]);
   const file = join(folder, "out.vcd");
-  while (!statSync(file, { throwIfNoEntry: false })?.size) await setTimeout(10);
+  await untilWritten(file);
   await setTimeout(100);
   for (const signal of signals) child.kill(signal);
   const { status, stdout } = await ended;
@@ -74,4 +83,154 @@ test("an instant that is allowed to go on and on can still be ended", async () =
   child.kill("SIGTERM");
   await ended;
   expect(child.signalCode).toBe("SIGTERM");
+});
+
+test.each([
+  ["a loop of gates", "wire a = !a init 0; run 1ns;"],
+  ["a process that wakes itself", "wire a; run { loop { a <= !a; wait change(a); } }"],
+])("%s is stopped inside its instant, with a report and a complete VCD", async (_, items) => {
+  const flags = ["--max-rounds", "1000000000000", "--vcd", "out.vcd", "--watch", "idle", "--json"];
+  const { folder, child, ended } = start(`test "t" { wire idle = 0; ${items} }`, ["sim", "a.anet", ...flags]);
+  await untilWritten(join(folder, "out.vcd"));
+  await setTimeout(100);
+  child.kill("SIGHUP");
+  const { status, stdout } = await ended;
+  expect(status).toBe(130);
+  expect(JSON.parse(stdout)).toMatchObject({ status: "fail", endTime: 0, failures: [{ check: "until" }] });
+  expect(readVcd(readFileSync(join(folder, "out.vcd"), "utf8")).changes("t/idle")).toHaveLength(1);
+});
+
+test("a script is stopped inside an instant", async () => {
+  const source = "module M (in a, out y) { y = !(a && y) init 1; }";
+  const args = ["sim", "a.anet", "--script", "a.cmd", "--max-rounds", "1000000000000"];
+  const { child, ended } = start(source, args, { "a.cmd": "set a 1\necho ready\ncycle\n" });
+  await once(child.stdout, "data");
+  await setTimeout(100);
+  child.kill("SIGINT");
+  expect(await ended).toMatchObject({ status: 130, stdout: expect.stringContaining("STOP M") });
+});
+
+test("printing waits for a reader that takes nothing, until a signal comes", async () => {
+  const source = 'test "t" { wire q = 0; run { loop { print("a line of text at", now()); wait 1ps; } } }';
+  const { folder, child, ended } = start(source, ["sim", "a.anet", "--vcd", "out.vcd"]);
+  child.stdout.pause();
+  await untilWritten(join(folder, "out.vcd"));
+  await setTimeout(300);
+  child.kill("SIGTERM");
+  await once(child, "exit");
+  child.stdout.resume();
+  const { status, stdout } = await ended;
+  expect(status).toBe(130);
+  // The run has not got ahead of its reader.
+  const lines = stdout.split("\n").length;
+  expect(readVcd(readFileSync(join(folder, "out.vcd"), "utf8")).endTime / PS).toBeLessThanOrEqual(lines + 1);
+});
+
+test.each([
+  ["check", "SIGINT"],
+  ["verify", "SIGTERM"],
+  ["why", "SIGHUP"],
+] as const)("anet %s, blocked on a pipe, ends by %s", async (command, signal) => {
+  const pipe = join(project({}).folder, "pipe.anet");
+  execFileSync("mkfifo", [pipe]);
+  const { child, ended } = start("", [command, pipe]);
+  const writer = await open(pipe, "w");
+  onTestFinished(() => writer.close());
+  child.kill(signal);
+  await ended;
+  expect(child.signalCode).toBe(signal);
+});
+
+test("a command that cannot finish says which file is incomplete, and leaves none that it has not begun", async () => {
+  const source = 'test "spin" { wire q = 0; run { print("ready"); var n = 0; loop { n = 1 - n; } } }';
+  const flags = ["--max-rounds", "1000000000", "--vcd", "out.vcd", "--html", "out.html"];
+  const { folder, child, ended } = start(source, ["sim", "a.anet", ...flags]);
+  await once(child.stdout, "data");
+  child.kill("SIGINT");
+  expect((await ended).stderr).toMatch(/^anet: interrupted before ".*out\.vcd" was complete\n$/);
+  expect(child.signalCode).toBe("SIGINT");
+  expect(readdirSync(folder).sort()).toEqual(["a.anet", "out.vcd"]);
+});
+
+/** Has a command send itself SIGTERM when it calls this function of `node:fs`, and stall there for a while. */
+function signalledAt(name: string, milliseconds: number, args: string[], files: Record<string, string>) {
+  const preload = `const fs = require("node:fs");
+    const original = fs.${name};
+    if (!require("node:worker_threads").isMainThread) fs.${name} = (...args) => {
+      process.kill(process.pid, "SIGTERM");
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ${milliseconds});
+      return original(...args);
+    };`;
+  const { folder } = project(files);
+  const hook = join(project({ "hook.cjs": preload }).folder, "hook.cjs");
+  const run = () => spawnSync(process.execPath, ["--require", hook, BIN, ...args], { cwd: folder, encoding: "utf8" });
+  return { folder, run, read: (file: string) => readFileSync(join(folder, file), "utf8") };
+}
+
+const FOREVER = Number.POSITIVE_INFINITY;
+const UNTIDY = "const   A   =   1;\n\n\n\n";
+
+test("fmt finishes the hard-linked file that it is writing, and begins no other", () => {
+  const files = { "a.anet": UNTIDY, "b.anet": UNTIDY };
+  const { folder, run, read } = signalledAt("truncateSync", 300, ["fmt", "."], files);
+  for (const name of Object.keys(files)) linkSync(join(folder, name), join(folder, `${name}.link`));
+  expect(run().signal).toBe("SIGTERM");
+  expect([read("a.anet"), read("b.anet")]).toEqual(["const A = 1;\n", UNTIDY]);
+});
+
+test.each([
+  ["fmt", "a.anet"],
+  ["convert", "m.anet", "-o", "out.v"],
+])("anet %s leaves the old file and no draft", (...args) => {
+  const files = { "a.anet": UNTIDY, "m.anet": "module M (in a, out y) { y = !a after 1ps; }", "out.v": "old" };
+  const { folder, run, read } = signalledAt("renameSync", FOREVER, args, files);
+  expect(run().signal).toBe("SIGTERM");
+  expect(Object.fromEntries(readdirSync(folder).map((name) => [name, read(name)]))).toEqual(files);
+});
+
+test("a page that has been begun is written whole, and the result is still printed", () => {
+  const args = ["sim", "a.anet", "--html", "out.html", "--json"];
+  const { run, read } = signalledAt("ftruncateSync", 1000, args, { "a.anet": OSCILLATOR, "out.html": "old" });
+  expect(JSON.parse(run().stdout).status).toBe("pass");
+  expect(read("out.html")).toMatch(/<\/html>\n$/);
+});
+
+const CAMPAIGN = ["campaign", "a.anet", "--runs", "3", "--jobs", "1", "--out", "runs"];
+
+test("a campaign that is ended while it starts its journal leaves neither a draft nor its lock", () => {
+  const { folder, run } = signalledAt("renameSync", FOREVER, CAMPAIGN, { "a.anet": OSCILLATOR });
+  expect(run().signal).toBe("SIGTERM");
+  expect(readdirSync(join(folder, "runs"))).toEqual([]);
+});
+
+test("a campaign finishes the entry that it is adding to its journal", () => {
+  const { folder, run, read } = signalledAt("appendFileSync", 1000, CAMPAIGN, { "a.anet": OSCILLATOR });
+  run();
+  expect(readdirSync(join(folder, "runs"))).toEqual(["journal"]);
+  expect(read("runs/journal")).toMatch(/"first":0,.*\n$/);
+});
+
+test("a campaign is stopped inside a run, reports the others, and does not count that one", async () => {
+  // With `enable` stuck at 1, `y` oscillates without delay.
+  const source = `test "t" { wire a, enable = a after 1ps, y = !(enable && y) init 1; run { a <= 0; wait 1ns; } }`;
+  const flags = ["--fault", "stuck", "--targets", "enable", "--observe", "y", "--max-rounds", "1000000000000"];
+  const { folder, child, ended } = start(source, [
+    "campaign",
+    "a.anet",
+    ...flags,
+    "--jobs",
+    "1",
+    "--out",
+    "runs",
+    "--json",
+  ]);
+  const journal = join(folder, "runs", "journal");
+  await untilWritten(journal);
+  while (!readFileSync(journal, "utf8").includes('"first"')) await setTimeout(10);
+  const before = readFileSync(journal, "utf8");
+  child.kill("SIGINT");
+  const { status, stdout } = await ended;
+  expect(status).toBe(130);
+  expect(JSON.parse(stdout)).toMatchObject({ runs: 1, planned: 2 });
+  expect([readdirSync(join(folder, "runs")), readFileSync(journal, "utf8")]).toEqual([["journal"], before]);
 });

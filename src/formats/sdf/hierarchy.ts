@@ -1,5 +1,6 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type { Span } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
 import { topModules } from "../../dsl/walk.js";
@@ -74,6 +75,7 @@ export class Hierarchy {
     if (!members) {
       members = { instances: new Map(), wires: new Map() };
       for (const item of [...module.ports, ...module.body]) {
+        watchMemory("the annotated design", item);
         if (item.kind === "instance") members.instances.set(item.name.name, item);
         if (item.kind === "wire") members.wires.set(item.name.name, item);
       }
@@ -97,6 +99,7 @@ export class Hierarchy {
   child(site: Site, name: string): Site | undefined {
     const known = site.children.get(name);
     if (known) return known;
+    watchMemory("the annotated design");
     const instance = this.membersOf(site.module).instances.get(name);
     const module = instance && this.moduleOf(instance);
     const child = module && new Site(module, instance);
