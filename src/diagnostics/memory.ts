@@ -8,7 +8,7 @@ import { groupDigits } from "./wording.js";
 
 const MEGABYTE = 2 ** 20;
 /** Past this share of its heap, Node spends its time collecting and soon gives up. */
-const FULL = 0.85;
+const FULL = 0.8;
 /** The share that one large piece may bring it to. */
 const BRIM = 0.97;
 /** The heap's limit includes a nursery of up to this size, where nothing can stay. */
@@ -49,8 +49,8 @@ function collectGarbage(): void {
 /** Garbage does not count, since the engine would have made room. */
 function hasRoom(bytes: number, share: number): boolean {
   const room = share * heapCapacity();
-  // Collecting is slow, so a heap that is nearly full is left alone until half of what was free is taken.
-  const unchecked = usedAfterCollecting < room ? Math.max(room, (usedAfterCollecting + capacity) / 2) : room;
+  // Collecting is slow, so a heap that is nearly full is left alone until a third of what was free is taken.
+  const unchecked = usedAfterCollecting < room ? Math.max(room, (2 * usedAfterCollecting + capacity) / 3) : room;
   if (heapUsed() + bytes < unchecked) return true;
   collectGarbage();
   usedAfterCollecting = heapUsed();

@@ -8,7 +8,7 @@ import { PreparedJob } from "../../src/cli/job.js";
 import { meanOf } from "../../src/cli/outcome.js";
 import { BIN, ROOT, scratchFolder } from "../support.js";
 
-const HEAP = "--max-old-space-size=24";
+const HEAP = "--max-old-space-size=32";
 
 function inSmallHeap(files: Record<string, string>, args: string[], preload: string[] = []) {
   const cwd = scratchFolder(files);
@@ -43,7 +43,7 @@ test.each([
     exit: 2,
     files: Object.keys(files),
     diagnostics: [
-      { code: "limit", message: expect.stringContaining("24 MB"), location: { file: Object.keys(files)[0] } },
+      { code: "limit", message: expect.stringContaining("32 MB"), location: { file: Object.keys(files)[0] } },
     ],
   });
 });
@@ -59,7 +59,7 @@ test.each([
   expect(inSmallHeap(files, args, ["--require", "./leak.cjs"])).toMatchObject({
     exit: 2,
     files: Object.keys(files),
-    diagnostics: [{ code: "limit", message: "`anet sim` needs more than the 24 MB that Node allows it" }],
+    diagnostics: [{ code: "limit", message: "`anet sim` needs more than the 32 MB that Node allows it" }],
   });
 });
 
