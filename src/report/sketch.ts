@@ -1,3 +1,4 @@
+import { watchMemory } from "../diagnostics/memory.js";
 import type { NetFault } from "../kernel/faults.js";
 import type { Kernel, Tracer } from "../kernel/kernel.js";
 import { LEVEL_MASK, RECORD_SHIFT } from "../kernel/layout.js";
@@ -73,7 +74,10 @@ export abstract class LaneTracer implements Tracer {
     this.levels = lanes.map(({ nets }) => Uint8Array.from(nets, (net) => kernel.nets.level(net << RECORD_SHIFT)));
     this.readings = lanes.map(({ kind }, lane) => readLane(kind, this.levels[lane]));
     for (const [lane, { nets }] of lanes.entries()) {
-      for (const [bit, net] of nets.entries()) this.places.set(net, [...(this.places.get(net) ?? []), [lane, bit]]);
+      for (const [bit, net] of nets.entries()) {
+        watchMemory("the picture", kernel.netlist);
+        this.places.set(net, (this.places.get(net) ?? []).concat([[lane, bit]]));
+      }
     }
     kernel.tracers.push(this);
   }

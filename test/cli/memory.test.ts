@@ -33,7 +33,7 @@ test.each([
   [
     "check --sdf a.sdf a.v",
     () => ({
-      "a.sdf": `(DELAYFILE ${lines(60_000, () => '(CELL (CELLTYPE "I") (INSTANCE u) (DELAY (ABSOLUTE (IOPATH a y (1)))))')})`,
+      "a.sdf": `(DELAYFILE ${lines(120_000, () => '(CELL (CELLTYPE "I") (INSTANCE u) (DELAY (ABSOLUTE (IOPATH a y (1)))))')})`,
       "a.v": "module I(input a, output y); not (y, a); endmodule module top(input a, output y); I u(a, y); endmodule",
     }),
   ],
