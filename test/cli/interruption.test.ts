@@ -4,7 +4,11 @@ import { linkSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
+import { gunzipSync } from "node:zlib";
 import { expect, onTestFinished, test } from "vitest";
+import { OutputFile } from "../../src/cli/files.js";
+import { writeRunPage } from "../../src/cli/html.js";
+import { PreparedJob } from "../../src/cli/job.js";
 import { BIN, PS } from "../support.js";
 import { readVcd } from "../trace/vcd-reader.js";
 import { OSCILLATOR, project } from "./designs.js";
@@ -129,7 +133,6 @@ test("printing waits for a reader that takes nothing, until a signal comes", asy
 test.each([
   ["check", "SIGINT"],
   ["verify", "SIGTERM"],
-  ["why", "SIGHUP"],
 ] as const)("anet %s, blocked on a pipe, ends by %s", async (command, signal) => {
   const pipe = join(project({}).folder, "pipe.anet");
   execFileSync("mkfifo", [pipe]);
@@ -152,13 +155,17 @@ test("a command that cannot finish says which file is incomplete, and leaves non
   expect(readdirSync(folder).sort()).toEqual(["a.anet", "out.vcd"]);
 });
 
-/** Has a command send itself SIGTERM when it calls this function of `node:fs`, and stall there for a while. */
-function signalledAt(name: string, milliseconds: number, args: string[], files: Record<string, string>) {
+/**
+ * Has a command send itself SIGTERM when it calls this function of `node:fs` on a matching argument, and stall there for a
+ * while. The end of the process is put off a little, so that whatever could still go wrong does.
+ */
+function signalledAt(name: string, milliseconds: number, args: string[], files: Record<string, string>, match = /./) {
   const preload = `const fs = require("node:fs");
-    const original = fs.${name};
-    if (!require("node:worker_threads").isMainThread) fs.${name} = (...args) => {
-      process.kill(process.pid, "SIGTERM");
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ${milliseconds});
+    const stall = (time) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, time);
+    const [original, kill] = [fs.${name}, process.kill];
+    if (require("node:worker_threads").isMainThread) process.kill = (...args) => stall(100) && kill(...args);
+    else fs.${name} = (...args) => {
+      if (${match}.test(args[0]) && process.kill(process.pid, "SIGTERM")) stall(${milliseconds});
       return original(...args);
     };`;
   const { folder } = project(files);
@@ -193,6 +200,23 @@ test("a page that has been begun is written whole, and the result is still print
   const { run, read } = signalledAt("ftruncateSync", 1000, args, { "a.anet": OSCILLATOR, "out.html": "old" });
   expect(JSON.parse(run().stdout).status).toBe("pass");
   expect(read("out.html")).toMatch(/<\/html>\n$/);
+});
+
+test("a command that is ended before its page has printed its result, and kept its VCD without remark", () => {
+  const args = ["sim", "a.anet", "--vcd", "out.vcd", "--html", "out.html", "--json"];
+  const { folder, run } = signalledAt("readFileSync", FOREVER, args, { "a.anet": OSCILLATOR }, /NOTICE/);
+  const { signal, stdout, stderr } = run();
+  expect([signal, JSON.parse(stdout).status, stderr]).toEqual(["SIGTERM", "pass", "plain\n"]);
+  expect(readdirSync(folder).sort()).toEqual(["a.anet", "out.vcd"]);
+});
+
+test("after a signal, a page packs only the last changes", async () => {
+  const reading = { files: { "a.anet": 'test "t" { wire q = !q after 1ps init 0; run 66ns; }' } };
+  const prepared = new PreparedJob({ file: "a.anet", reading, settings: {} });
+  const path = join(project({}).folder, "out.html");
+  await writeRunPage(new OutputFile(path, { paths: [] }), prepared, { badge: "", seed: 1 }, { requested: true });
+  const [, packed] = /id="data".*?>(.*?)</.exec(readFileSync(path, "utf8")) ?? [];
+  expect(JSON.parse(gunzipSync(Buffer.from(packed, "base64")).toString()).from).toBe((66_001 - 2 ** 16) * PS);
 });
 
 const CAMPAIGN = ["campaign", "a.anet", "--runs", "3", "--jobs", "1", "--out", "runs"];

@@ -3,7 +3,7 @@ import { promisify } from "node:util";
 import { afterEach, expect, test, vi } from "vitest";
 import { Progress } from "../../src/cli/progress.js";
 import { BIN } from "../support.js";
-import { project } from "./designs.js";
+import { OSCILLATOR, project } from "./designs.js";
 
 const ESCAPE = "\x1b";
 const CLEAR_LINE = `\r${ESCAPE}[K`;
@@ -26,6 +26,13 @@ test.each([
   const { stdout, stderr } = await sim(isTerminal ? ["--require", "./terminal.cjs"] : [], env);
   expect([stdout, stderr]).toEqual([expect.stringContaining("PASS"), expect.stringContaining("warning[unused]")]);
   expect([stdout.includes(ESCAPE), stderr.includes(ESCAPE)]).toEqual([isColoured, isColoured]);
+});
+
+test("a diagram is as wide as the terminal", async () => {
+  const { folder } = project({ "a.anet": OSCILLATOR, "terminal.cjs": "process.stdout.columns = 57;" });
+  const args = ["--require", "./terminal.cjs", BIN, "sim", "a.anet", "--waves"];
+  const { stdout } = await promisify(execFile)(process.execPath, args, { cwd: folder });
+  expect([56, 57]).toContain(/^q .*/m.exec(stdout)?.[0].length);
 });
 
 test("a design's text cannot steer the terminal", () => {

@@ -44,6 +44,12 @@ test("a run stops between two processes of one round", () => {
   expect(printed).toHaveLength(1);
 });
 
+test("a run stops inside a loop that a fault closes", () => {
+  const { simulation } = signalling("wire a = 0, b = !a; run { wait 1ps; inject drive(a, b); print(500); wait 1ps; }");
+  interruptible(() => simulation.run());
+  expect(simulation.result()).toMatchObject({ finished: false, endTime: PS, failures: [] });
+});
+
 test.each([
   ["many instants", 1, 2 ** 17],
   ["large instants", 50, 2 ** 21],

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { LIMITS } from "../../src/diagnostics/limits.js";
+import { convert, load } from "../../src/index.js";
 import { CANCELLED } from "../../src/kernel/layout.js";
 import { EventQueue, SUBJECT } from "../../src/kernel/queue.js";
 import { diagnosticsOf, PS, simulationOf } from "../support.js";
@@ -71,4 +72,12 @@ test("a recording meets a limit, which a narrower `watch` avoids", () => {
   const items = "wire fast = !fast after 1ps init 0, slow = !slow after 100ps init 0; run 2ns;";
   expect(refusal([items])).toEqual([["limit", 1, "the run has recorded 1,024 changes"]]);
   expect(simulationOf(`test "t" { ${items} }`, { watch: ["slow"] }).run().endTime).toBe(2000 * PS);
+});
+
+test.each(["v", "prs", "json", "dot"])("a design whose .%s text is too long is refused", (extension) => {
+  lower("textLength", 20);
+  const design = load("a.anet", "\nmodule M (in a, out y) { y = !a after 1ps; }");
+  expect(diagnosticsOf(() => convert(design, `out.${extension}`))).toMatchObject([
+    { code: "limit", message: "the converted design has more than 20 characters", location: { line: 2 } },
+  ]);
 });
