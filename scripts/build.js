@@ -27,10 +27,10 @@ const { metafile } = await build({
   platform: "node",
   target: "node20",
   external: ["tinypool", ...Object.keys(manifest.optionalDependencies)],
-  // Commander is CommonJS, and requires Node's own modules.
-  banner: {
-    js: 'import { createRequire as requireFrom } from "node:module";\nconst require = requireFrom(import.meta.url);',
-  },
+  // Commander is CommonJS, and requires Node's own modules. It needs `child_process` only for subcommands in other files.
+  banner: { js: 'const require = (id) => (id === "node:child_process" ? {} : process.getBuiltinModule(id));' },
+  // Chalk is told whether to colour, so it need not load `node:tty` to find out.
+  alias: { "#supports-color": "./node_modules/chalk/source/vendor/supports-color/browser.js" },
   metafile: true,
   logLevel: "warning",
 });
