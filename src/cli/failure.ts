@@ -1,5 +1,6 @@
 import { AnetError, engineLimit, plainError, resolved } from "../diagnostics/diagnostic.js";
 import { outOfMemory } from "../diagnostics/memory.js";
+import "../diagnostics/node-heap.js";
 import { fileErrorReason } from "../project/disk.js";
 import { DiagnosticLog, EXIT, printJson } from "./terminal.js";
 

@@ -6,44 +6,36 @@ import { LIMITS } from "./limits.js";
 import type { SourceFile, Span } from "./source.js";
 import { groupDigits } from "./wording.js";
 
-const MEGABYTE = 2 ** 20;
+export const MEGABYTE = 2 ** 20;
 /** Past this share of its heap, Node spends its time collecting and soon gives up. */
 const FULL = 0.8;
 /** The share that one large piece may bring it to. */
 const BRIM = 0.97;
-/** The heap's limit includes a nursery of up to this size, where nothing can stay. */
-const NURSERY = 192 * MEGABYTE;
 const THINGS_BETWEEN_LOOKS = 4096;
 
 /** What a shortage is blamed on. Without `sources`, whoever catches the `Fatal` must resolve it. */
 export type Blamed = Span | { readonly span: Span; readonly sources: readonly SourceFile[] } | undefined;
 
+/** Sizes are bytes. */
+export interface Heap {
+  capacity(): number;
+  /** Garbage included. */
+  used(): number;
+  collect(): void;
+}
+
+let heap: Heap = { capacity: () => Number.POSITIVE_INFINITY, used: () => 0, collect: () => {} };
 let capacity = 0;
 let usedAfterCollecting = 0;
 let sinceLook = 0;
 
-function v8(): typeof import("node:v8") {
-  return process.getBuiltinModule("node:v8");
+export function useHeap(given: Heap): void {
+  [heap, capacity] = [given, 0];
 }
 
-/** How many bytes the heap can keep. */
 function heapCapacity(): number {
-  if (capacity > 0) return capacity;
-  const limit = v8().getHeapStatistics().heap_size_limit;
-  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(" ");
-  const given = Number([...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1]) * MEGABYTE;
-  capacity = given > 0 && given <= limit ? given : limit - Math.min(NURSERY, limit / 3);
+  capacity ||= heap.capacity();
   return capacity;
-}
-
-function heapUsed(): number {
-  return v8().getHeapStatistics().used_heap_size;
-}
-
-/** Node offers this only to a context that is made after the flag is set. */
-function collectGarbage(): void {
-  v8().setFlagsFromString("--expose-gc");
-  process.getBuiltinModule("node:vm").runInNewContext("globalThis.gc?.()");
 }
 
 /** Garbage does not count, since the engine would have made room. */
@@ -51,9 +43,9 @@ function hasRoom(bytes: number, share: number): boolean {
   const room = share * heapCapacity();
   // Collecting is slow, so a heap that is nearly full is left alone until a third of what was free is taken.
   const unchecked = usedAfterCollecting < room ? Math.max(room, (2 * usedAfterCollecting + capacity) / 3) : room;
-  if (heapUsed() + bytes < unchecked) return true;
-  collectGarbage();
-  usedAfterCollecting = heapUsed();
+  if (heap.used() + bytes < unchecked) return true;
+  heap.collect();
+  usedAfterCollecting = heap.used();
   return usedAfterCollecting + bytes < room;
 }
 
