@@ -1,9 +1,7 @@
-export type { CampaignOptions } from "./analysis/campaign/campaign.js";
-export type { RunOutcome } from "./analysis/campaign/outcome.js";
-
 import "./diagnostics/node-heap.js";
 
-export type { CampaignOptions, RunOutcome } from "./analysis/campaign/campaign.js";
+export type { CampaignOptions } from "./analysis/campaign/campaign.js";
+export type { RunOutcome } from "./analysis/campaign/outcome.js";
 export { type CampaignRuns, planCampaign } from "./analysis/campaign/runs.js";
 export { formatMtbf } from "./analysis/mtbf/formula.js";
 export { estimateMtbf, type MtbfOptions } from "./analysis/mtbf/mtbf.js";

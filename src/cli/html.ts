@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import type { RunRecord } from "../analysis/campaign/record.js";
 import type { CampaignResult } from "../analysis/campaign/tally.js";
+import { shellWord } from "../diagnostics/shell.js";
 import { formatTime } from "../index.js";
 import { packageRoot } from "../project/disk.js";
 import { campaignDataOf } from "../report/html/campaign-data.js";
@@ -11,7 +12,6 @@ import type { OutputFile } from "./files.js";
 import { type Interruption, REPLAY_MS } from "./interruption.js";
 import { type PreparedJob, runInSlices } from "./job.js";
 import { Progress } from "./progress.js";
-import { shellWord } from "./terminal.js";
 
 /** After a signal there is time to pack this many changes, and no more. */
 const MOST_CHANGES_IN_HASTE = 1 << 16;

@@ -12,7 +12,7 @@ export interface Interruption {
 }
 
 /** A signal ends a command at once. From this call on it leaves the command most of a second to finish its files. */
-export function catchInterruption(_flags?: object): Interruption {
+export function catchInterruption(): Interruption {
   askForGrace();
   return {
     get requested() {

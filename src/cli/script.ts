@@ -98,7 +98,7 @@ export async function simScript(
   const runner = new ScriptRunner(netlist, sources, { ...settings, seed, until, maxRounds, print });
   const stream =
     vcd && runner.simulation.writeVcd((bytes) => vcd.write(bytes), { watch: flags.watch, meta: flags.vcdMeta });
-  const interruption = catchInterruption(flags);
+  const interruption = catchInterruption();
   try {
     interruptible(() => {
       for (const _ of runner.run(commands)) if (interruption.requested) break;

@@ -91,8 +91,3 @@ export class DiagnosticLog {
     return this.all.filter((diagnostic) => diagnostic.severity === severity).length;
   }
 }
-
-/** A word as a POSIX shell must be given it. */
-export function shellWord(word: string): string {
-  return /^[\w./=:+@%,-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}

@@ -185,7 +185,7 @@ class TestCommand {
     if (junit) inUse.paths.push(junit.path);
 
     const total = selected.length + broken.length;
-    const interruption = catchInterruption(flags);
+    const interruption = catchInterruption();
     if (recordingFlag(flags) && selected.length === 1) await this.runRecorded(selected[0], inUse, interruption);
     else await this.runAll(selected, interruption);
     junit?.write(junitReport(outcomes, broken));

@@ -102,7 +102,7 @@ export async function windows(file: string, flags: WindowsFlags, log: Diagnostic
   if (flags.json) printJson(result);
   else printLines(table(result));
   if (!html) return EXIT.held;
-  const interruption = catchInterruption(flags);
+  const interruption = catchInterruption();
   const { writeRunPage } = await import("./html.js");
   await writeRunPage(html, prepared, { badge: "WINDOWS", seed, windows: result, watch: observe }, interruption);
   return interruption.requested ? EXIT.interrupted : EXIT.held;

@@ -1,7 +1,7 @@
 // Input within every limit may still outgrow the heap, and Node would end the process without saying where. So what
 // keeps memory in proportion to its input or to time looks at the heap as it goes.
 
-import { Fatal, Problem, resolved } from "./diagnostic.js";
+import { type AnetError, Fatal, Problem, resolved } from "./diagnostic.js";
 import { LIMITS } from "./limits.js";
 import type { SourceFile, Span } from "./source.js";
 import { groupDigits } from "./wording.js";
@@ -12,6 +12,7 @@ const FULL = 0.8;
 /** The share that one large piece may bring it to. */
 const BRIM = 0.97;
 const THINGS_BETWEEN_LOOKS = 4096;
+const MORE_HEAP = "if it is meant to be so large, set NODE_OPTIONS=--max-old-space-size=";
 
 /** What a shortage is blamed on. Without `sources`, whoever catches the `Fatal` must resolve it. */
 export type Blamed = Span | { readonly span: Span; readonly sources: readonly SourceFile[] } | undefined;
@@ -51,8 +52,13 @@ function hasRoom(bytes: number, share: number): boolean {
 
 export function outOfMemory(subject = "the design"): Problem {
   const megabytes = Math.round(heapCapacity() / MEGABYTE);
-  const hint = `if it is meant to be so large, set NODE_OPTIONS=--max-old-space-size=${2 * megabytes}`;
+  const hint = `${MORE_HEAP}${2 * megabytes}`;
   return new Problem("limit", `${subject} needs more than the ${megabytes} MB that Node allows it`, undefined, hint);
+}
+
+/** Such an error says something of the machine, and nothing of the design. */
+export function isOutOfMemory({ diagnostics }: AnetError): boolean {
+  return diagnostics.some(({ notes }) => notes.some(({ message }) => message.startsWith(MORE_HEAP)));
 }
 
 export function memoryShortage(subject?: string): Problem | undefined {

@@ -1,4 +1,5 @@
 import type { Level } from "../cells/level.js";
+import { watchMemory } from "../diagnostics/memory.js";
 import type { Span } from "../diagnostics/source.js";
 import type * as ast from "../dsl/ast.js";
 import { levelValue, time, type Value } from "../values/value.js";
@@ -10,6 +11,8 @@ type Named = Readonly<Record<string, ast.Expression | undefined>>;
 const NONE: readonly never[] = [];
 
 export function name(text: string, { start, end }: Span): ast.Name {
+  // Whatever a reader builds has names in it.
+  watchMemory("the design", start);
   return { kind: "name", name: text, start, end };
 }
 

@@ -2,6 +2,7 @@ import { type Channel, isInstant } from "../cells/channel.js";
 import { type Level, META } from "../cells/level.js";
 import { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
+import { requireMemory, watchMemory } from "../diagnostics/memory.js";
 import { excerpt } from "../diagnostics/source.js";
 import { groupDigits } from "../diagnostics/wording.js";
 import { scopePath } from "../netlist/names.js";
@@ -190,6 +191,8 @@ export class Machine {
   private measure(value: Value, depth = 0): number {
     const size = sizeOf(value, depth + 1);
     this.stepsLeft -= Math.floor(size / ELEMENTS_PER_STEP);
+    watchMemory("the run", undefined, size);
+    requireMemory(8 * size, "the run");
     return size;
   }
 
@@ -351,6 +354,7 @@ export class Machine {
     // Each has the limits to itself, and together they take the turns that a list of them would.
     const size = values.reduce((sum: number, value) => sum + sizeOf(value), EMPTY_LIST_SIZE);
     this.stepsLeft -= Math.floor(size / ELEMENTS_PER_STEP);
+    requireMemory(20 * size, "printing this");
     this.kernel.print?.(values.map(formatValue).join(" "), this.kernel.queue.now);
   }
 

@@ -50,7 +50,7 @@ function namedReports({ netlist, processes }: Kernel): [string, Value][] {
         owners.set(instruction.name, (owners.get(instruction.name) ?? new Set<string>()).add(scope + indices));
     }
   }
-  return [...processes.machine.state.reports].map(([path, { name, value }]) => [
+  return [...processes.machine.reports].map(([path, { name, value }]) => [
     owners.get(name)?.size === 1 ? name : path,
     value,
   ]);

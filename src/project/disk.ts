@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync } from "node:fs";
 import { dirname, extname, join, parse as parsePath, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { decodeText, normalizeText } from "../diagnostics/decode.js";
 import { Problem } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
 import { closestWord, groupDigits } from "../diagnostics/wording.js";
+import { readBounded, shortageForText } from "./bounded-read.js";
 
 export const EXTENSION = ".anet";
 /** Stands for `lib/cells` in paths, so that messages are short and the same on every machine. */
@@ -50,13 +51,17 @@ function suggestFile(path: string): string | undefined {
 }
 
 export function readText(path: string): string {
+  let bytes: Buffer | undefined;
   try {
-    if (statSync(path).size <= LIMITS.fileBytes) return decodeText(readFileSync(path));
+    bytes = readBounded(path);
   } catch (thrown) {
     const hint = existsSync(path) ? undefined : suggestFile(extname(path) ? path : path + EXTENSION);
     throw new Problem("file", `cannot read ${path}: ${fileErrorReason(thrown)}`, undefined, hint);
   }
-  throw new Problem("limit", `${path} has more than ${groupDigits(LIMITS.fileBytes)} bytes`);
+  if (!bytes) throw new Problem("limit", `${path} has more than ${groupDigits(LIMITS.fileBytes)} bytes`);
+  const shortage = shortageForText(path, bytes);
+  if (shortage) throw shortage;
+  return decodeText(bytes);
 }
 
 export function onDisk(path: string): string {

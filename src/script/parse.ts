@@ -1,6 +1,7 @@
 import { type Level, UNKNOWN } from "../cells/level.js";
 import { Problem, type ProblemList } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../diagnostics/limits.js";
+import { watchMemory } from "../diagnostics/memory.js";
 import type { SourceFile, Span } from "../diagnostics/source.js";
 import { didYouMean } from "../diagnostics/wording.js";
 import { TIME_UNIT } from "../formats/prs/parse.js";
@@ -220,7 +221,9 @@ export function parseScript(source: SourceFile, netlist: Netlist, problems: Prob
   const commands: Command[] = [];
   for (const { 0: line, index } of source.text.matchAll(/[^\n]+/g)) {
     const command = problems.attempt(() => parser.line(line, source.base + index));
-    if (command) commands.push(command);
+    if (!command) continue;
+    commands.push(command);
+    watchMemory("the script", { span: command.span, sources: [source] });
   }
   return commands;
 }

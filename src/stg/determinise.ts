@@ -1,4 +1,5 @@
 import { Problem } from "../diagnostics/diagnostic.js";
+import { shellPath } from "../diagnostics/shell.js";
 import { groupDigits } from "../diagnostics/wording.js";
 import type { Automaton, SpecSignal } from "./automaton.js";
 import { StateSpace } from "./state-space.js";
@@ -10,7 +11,7 @@ const MOST_MEMBERS = 20_000_000;
 const MOST_ENTRIES = 100_000_000;
 
 function tooLarge({ source, span }: Stg, message: string): Problem {
-  return new Problem("limit", message, span, `\`anet verify ${source.path}\` can still check it alone`);
+  return new Problem("limit", message, span, `\`anet verify ${shellPath(source.path)}\` can still check it alone`);
 }
 
 function soundSpaceOf(stg: Stg, maxStates: number): StateSpace {
@@ -18,7 +19,7 @@ function soundSpaceOf(stg: Stg, maxStates: number): StateSpace {
   const violation = space.violations.get("consistency") ?? space.violations.get("boundedness");
   if (violation) {
     const { check, message, span, note } = violation;
-    const hint = `run \`anet verify ${stg.source.path}\` to see how`;
+    const hint = `run \`anet verify ${shellPath(stg.source.path)}\` to see how`;
     if (check === "boundedness") throw new Problem("limit", `the specification's ${message}`, span, hint);
     throw new Problem("argument", `the specification is inconsistent: ${message}`, span, note, hint);
   }

@@ -31,6 +31,12 @@ test.each([
   ["why a.anet q --at 300ns --all", () => ({ "a.anet": FAST })],
   ["check a.prs", () => ({ "a.prs": lines(60_000, (at) => `n${at} -> n${at + 1}-`) })],
   [
+    "check a.v",
+    () => ({ "a.v": `module m(input n0);\n${lines(60_000, (at) => `not (n${at + 1}, n${at});`)}endmodule` }),
+  ],
+  ["sim a.anet", () => ({ "a.anet": 'test "t" { var l = []; run { loop { push(l, now()); wait 1ps; } } }' })],
+  ["sim --script a.cmd a.prs", () => ({ "a.cmd": lines(200_000, () => "set a 1"), "a.prs": "a -> y-" })],
+  [
     "check --sdf a.sdf a.v",
     () => ({
       "a.sdf": `(DELAYFILE ${lines(120_000, () => '(CELL (CELLTYPE "I") (INSTANCE u) (DELAY (ABSOLUTE (IOPATH a y (1)))))')})`,
@@ -72,6 +78,13 @@ test("the API refuses a signal that the heap cannot hold, but does not count gar
     try { simulation.signal("q"); } catch (error) { console.log(error.message); }`;
   const { stdout } = spawnSync(process.execPath, [HEAP, "--input-type=module", "-e", script], { encoding: "utf8" });
   expect(stdout).toMatch(/^(100000\n){5}a\.anet:1:\d+: error\[limit\]: a signal of 2,000,000 changes needs more/);
+});
+
+test("a file whose text the heap cannot hold is not decoded", () => {
+  expect(inSmallHeap({ "a.anet": " ".repeat(80e6) }, ["check", "a.anet"])).toMatchObject({
+    exit: 2,
+    diagnostics: [{ code: "limit", message: expect.stringContaining("reading a.anet") }],
+  });
 });
 
 test("a run keeps a bounded number of printed characters", () => {

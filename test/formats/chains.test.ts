@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { LIMITS } from "../../src/diagnostics/limits.js";
 import { convert, elaborate, load, simulate } from "../../src/index.js";
-import { diagnosticsOf } from "../support.js";
+import { diagnosticsOf, PS } from "../support.js";
 
 const lines = (count, line, between = " ") => Array.from({ length: count }, (_, at) => line(at)).join(between);
 const nest = (depth, open, middle, close = "") => open.repeat(depth) + middle + close.repeat(depth);
@@ -57,6 +57,20 @@ describe("a flat chain in a foreign netlist is no nesting", () => {
       "a function in Liberty": [liberty(`${"A^".repeat(N + 1)}B`), "0110"],
     }),
   )("%s", (_, [files, table]) => expect(truthTable(files)).toBe(table));
+});
+
+test("a long chain is annotated, stimulated and written as rules", () => {
+  const files = {
+    "top.v": `module g(input A, B, output Y); assign Y = ${"A ^ ".repeat(12_001)}B; endmodule ${CELL["top.v"]}`,
+    "top.sdf": '(DELAYFILE (TIMESCALE 1ps) (CELL (CELLTYPE "g") (INSTANCE u) (DELAY (ABSOLUTE (IOPATH A Y (7))))))',
+    "top.vcd":
+      "$timescale 1ps $end $scope module top $end $var wire 1 ! a $end $upscope $end $enddefinitions $end\n\ufeff#0 0! #9 1! #99",
+  };
+  const simulation = simulate(elaborate(load("top.v", { files, sdf: ["top.sdf"], stimulus: "top.vcd" })));
+  simulation.run();
+  expect(simulation.signal("y").trace.at(-1)).toMatchObject({ time: 16 * PS, level: 1 });
+  const guard = lines(12_000, (at) => `n${at}`, " & ");
+  expect(convert(designOf({ "top.prs": `${guard} -> y+` }), "out.prs").text).toContain('"n11999"');
 });
 
 describe("nesting as deep as its limit is accepted and converted, and one level more is refused", () => {

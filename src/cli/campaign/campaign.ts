@@ -105,7 +105,7 @@ export async function campaign(file: string, flags: CampaignFlags, log: Diagnost
   if (resumed > 0) remark(`${out} has ${groupDigits(resumed)} of ${plural(wanted, "run")} already`);
   if (targetRule !== "chip") remarkOnOldTargets(prepared, out);
 
-  const interruption = catchInterruption(flags);
+  const interruption = catchInterruption();
   if (resumed < wanted) {
     const crew =
       flags.queue === undefined ? localCrew(prepared, threadsOf(flags)) : await queueCrew(flags.queue, flags.jobs);

@@ -1,10 +1,11 @@
 import { OUTCOME_CLASSES } from "../../analysis/campaign/outcome.js";
 import { wilsonInterval } from "../../analysis/campaign/statistics.js";
 import { type CampaignResult, failuresIn, type Share } from "../../analysis/campaign/tally.js";
+import { shellWord } from "../../diagnostics/shell.js";
 import { groupDigits, listWords, plural } from "../../diagnostics/wording.js";
 import { formatTime } from "../../index.js";
 import { indent } from "../summary.js";
-import { paint, printable, printJson, printLines, shellWord } from "../terminal.js";
+import { paint, printable, printJson, printLines } from "../terminal.js";
 
 const MOST_RANKED = 10;
 const MOST_COVERAGE_ROWS = 40;

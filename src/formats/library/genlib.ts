@@ -1,4 +1,5 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import { suggestChoice } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
 import * as build from "../build.js";
@@ -56,6 +57,7 @@ class Parser {
     const { text, base } = this.context.source;
     pattern.lastIndex = this.skip();
     const start = base + this.at;
+    watchMemory("the library", start);
     const match = pattern.exec(text);
     if (!match) throw new Problem("syntax", `expected ${what}`, { start, end: start + 1 });
     this.at = pattern.lastIndex;
@@ -140,6 +142,7 @@ export const readGenlib: LibraryReader = (context) => {
   const cells = new Map<string, Entry[]>();
   const repeats: Text[] = [];
   for (const entry of parser.entries) {
+    watchMemory("the library", entry.name);
     const known = cells.get(entry.name.text);
     if (!known) cells.set(entry.name.text, [entry]);
     else if (known.some(({ output }) => output.text === entry.output.text)) repeats.push(entry.name);
@@ -147,7 +150,7 @@ export const readGenlib: LibraryReader = (context) => {
   }
   warnOfRepeats(context, repeats);
   // SIS and Petrify append a class to the name, as in "nand2:combinational", which netlists may leave out.
-  for (const [name, entries] of [...cells]) {
+  for (const [name, entries] of cells) {
     const [plain] = name.split(":");
     if (!cells.has(plain)) cells.set(plain, entries);
   }

@@ -1,5 +1,6 @@
 import { Problem } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import type { ReadContext } from "../reader.js";
 import type { Text } from "./formula.js";
@@ -69,6 +70,7 @@ class Parser {
   }
 
   private piece(from: number, to: number): Text {
+    watchMemory("the library", this.source.base + from);
     return { text: this.text.slice(from, to), start: this.source.base + from, end: this.source.base + to };
   }
 

@@ -28,7 +28,12 @@ function combine(operator: string, left: ast.Expression, right: ast.Expression, 
 
 function operand(scanner: Scanner, depth: number): ast.Expression {
   const start = scanner.position;
-  if (depth > LIMITS.nesting) throw new Problem("limit", "this condition is nested too deeply", scanner.since(start));
+  if (depth > LIMITS.nesting)
+    throw new Problem(
+      "limit",
+      `this condition has more than ${LIMITS.nesting} operators in a row or inside each other`,
+      scanner.since(start),
+    );
   if (scanner.take(NOT)) return not(operand(scanner, depth + 1));
   if (scanner.accept("(")) {
     const inner = parseCondition(scanner, depth + 1);

@@ -30,14 +30,22 @@ const LABELS = new Set(["name", "callee", "member", "observation", "variable"]);
 
 /** A copy of any piece of syntax, with the names that it refers to replaced. */
 export function substitute<Node>(node: Node, replace: (name: ast.Name) => ast.Expression): Node {
-  if (typeof node !== "object" || node === null) return node;
-  if (Array.isArray(node)) return node.map((each) => substitute(each, replace)) as Node;
-  const { kind } = node as { kind?: string };
-  if (kind === "name") return replace(node as unknown as ast.Name) as Node;
-  if (kind === "literal") return node;
-  const copy = { ...node };
-  for (const field in copy) if (!LABELS.has(field)) copy[field] = substitute(copy[field], replace);
-  return copy;
+  // The stack is its own, since a flat chain in the source is deeper than the engine's.
+  const root = { node };
+  const pending: [owner: Record<string, unknown>, field: string][] = [[root, "node"]];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [owner, field] = next;
+    const part = owner[field] as { kind?: string } | null | undefined;
+    if (typeof part !== "object" || part === null || part.kind === "literal") continue;
+    if (part.kind === "name") {
+      owner[field] = replace(part as ast.Name);
+      continue;
+    }
+    const copy = (Array.isArray(part) ? [...part] : { ...part }) as Record<string, unknown>;
+    owner[field] = copy;
+    for (const inner of Object.keys(copy).reverse()) if (!LABELS.has(inner)) pending.push([copy, inner]);
+  }
+  return root.node;
 }
 
 export function renamed<Node>(node: Node, names: ReadonlyMap<string, string>): Node {

@@ -4,6 +4,8 @@ import { watchMemory } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 
 const SPACE = 0x20;
+/** Files that are joined with `cat` keep theirs. */
+const BYTE_ORDER_MARK = 0xfeff;
 
 export interface Word extends Span {
   readonly text: string;
@@ -27,7 +29,7 @@ export class Words {
   next(): boolean {
     const { text } = this;
     let at = this.to;
-    while (at < text.length && text.charCodeAt(at) <= SPACE) at++;
+    while (at < text.length && (text.charCodeAt(at) <= SPACE || text.charCodeAt(at) === BYTE_ORDER_MARK)) at++;
     if (at === text.length) return false;
     this.from = at;
     while (at < text.length && text.charCodeAt(at) > SPACE) at++;

@@ -1,5 +1,6 @@
 import { engineLimit, Problem, type ProblemList, placed } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import { didYouMean } from "../../diagnostics/wording.js";
 import type * as ast from "../../dsl/ast.js";
@@ -96,6 +97,7 @@ class VerilogFile implements Surroundings {
   }
 
   attempt(span: Span, action: () => void): void {
+    watchMemory("the design", span);
     try {
       action();
     } catch (thrown) {

@@ -1,5 +1,6 @@
 import { Problem, placed } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import type { SourceFile, Span } from "../../diagnostics/source.js";
 import type { Timescale } from "./syntax.js";
 
@@ -75,6 +76,7 @@ export class Scanner {
   }
 
   next(): void {
+    watchMemory("the design", this.start);
     this.previousEnd = this.end;
     if (this.comments.length > 0) this.comments = [];
     try {

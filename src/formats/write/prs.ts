@@ -12,15 +12,18 @@ import { CONVERSION, inputsOf, type Job, kindOf, namesOfNets, spoilingGates, Uni
 const UNIT = 1000;
 /** Logic inside an expression that has more products than this gets a net of its own. */
 const MOST_INLINED = 64;
+/** So does a product with more literals than this. */
+const LONGEST_INLINED = 1000;
 const MOST_PRODUCTS = 2000;
 const ALWAYS: Cover = [[]];
 
 /** Leaves out products that cannot hold, or that a shorter one implies. */
 function simplified(products: Cover): Cover {
   const kept: Product[] = [];
-  for (const product of products.map((each) => [...new Set(each)]).sort((a, b) => a.length - b.length)) {
-    if (product.some((literal) => product.includes(literal ^ 1))) continue;
-    if (!kept.some((other) => other.every((literal) => product.includes(literal)))) kept.push(product);
+  for (const literals of products.map((each) => new Set(each)).sort((a, b) => a.size - b.size)) {
+    const product = [...literals];
+    if (product.some((literal) => literals.has(literal ^ 1))) continue;
+    if (!kept.some((other) => other.every((literal) => literals.has(literal)))) kept.push(product);
   }
   return kept;
 }
@@ -87,17 +90,33 @@ class RuleWriter {
     return this.names[net][0];
   }
 
+  private isInner(net: number): boolean {
+    const { gates, channels } = this.job.netlist;
+    const isLogic = isCombinational(gates.kind[net]) && isInstant(channels[gates.channel[net]]);
+    return isLogic && this.paths[net].length === 0 && !this.exclusions.made.has(net);
+  }
+
+  /** Inputs first, from a stack of its own, since a flat chain in the source is deeper than the engine's. */
+  private coversOf(root: number): readonly Cover[] {
+    for (const pending = [root]; !this.inner.has(root); ) {
+      const net = pending[pending.length - 1];
+      const open = inputsOf(this.job.netlist, net).filter((input) => this.isInner(input) && !this.inner.has(input));
+      for (const input of open) pending.push(input);
+      if (open.length > 0) continue;
+      pending.pop();
+      if (!this.inner.has(net)) this.inner.set(net, [this.pulls(net, 0), this.pulls(net, 1)]);
+    }
+    return this.inner.get(root) as Cover[];
+  }
+
   /** When a net has a level, over nets that are written. */
   private shows(net: number, level: Level): Cover {
-    const { gates, channels } = this.job.netlist;
     // A rule no longer waits for its turn, as the directive sees to that.
     if (this.exclusions.made.has(net)) return level === 1 ? ALWAYS : [];
     const itself = [[2 * net + level]];
-    if (this.paths[net].length > 0 || !isCombinational(gates.kind[net]) || !isInstant(channels[gates.channel[net]]))
-      return itself;
-    if (!this.inner.has(net)) this.inner.set(net, [this.pulls(net, 0), this.pulls(net, 1)]);
-    const cover = (this.inner.get(net) as Cover[])[level];
-    return cover.length > MOST_INLINED ? itself : cover;
+    if (!this.isInner(net)) return itself;
+    const cover = this.coversOf(net)[level];
+    return cover.length > MOST_INLINED || cover.some(({ length }) => length > LONGEST_INLINED) ? itself : cover;
   }
 
   /** The product of these literals, expanded unless that would make it large. */
