@@ -4,7 +4,7 @@ import { ChangeLog } from "../../../src/analysis/campaign/change-log.js";
 import { Observer } from "../../../src/analysis/campaign/observer.js";
 import { Kernel } from "../../../src/kernel/kernel.js";
 import { kernelOptionsFor } from "../../../src/kernel/options.js";
-import { anet, diagnosticsOf, NS, netlistOf, PS, scratchFolder } from "../../support.js";
+import { anet, diagnosticsOf, NS, netlistOf, scratchFolder } from "../../support.js";
 
 describe("every run ends", () => {
   /** With `y` stuck at 0. */
@@ -53,20 +53,16 @@ describe("every run ends", () => {
     const netlist = netlistOf(
       `test "t" { wire clk = clock(2ps), y = clk & !clk after 1ns, busy = y & !busy after 1fs; run 5ns; }`,
     );
-    const [forked, whole] = [true, false].map((forks) => {
-      const options = {
-        targets: ["y"],
-        observe: ["clk"],
-        width: [85 * PS, 91 * PS],
-        to: 3 * NS,
-        runs: 16,
-        forks,
-      } as const;
-      const campaign = new Campaign(netlist, options);
-      return Array.from({ length: options.runs }, (_, run) => campaign.run(run).class);
-    });
-    expect(forked).toEqual(whole);
-    expect(new Set(forked)).toEqual(new Set(["masked", "deadlock"]));
+    const classOf = (width: number, forks: boolean) => {
+      const options = { targets: ["y"], observe: ["clk"], from: 0.5 * NS, step: 5 * NS, forks };
+      return new Campaign(netlist, { ...options, width: [width, width] }).run(0).class;
+    };
+    // The run is judged at its instant 94,208. The second is within its budget when it could rejoin.
+    const classes = [88_900, 89_500].map((width) => [classOf(width, true), classOf(width, false)]);
+    expect(classes).toEqual([
+      ["masked", "masked"],
+      ["deadlock", "deadlock"],
+    ]);
   });
 
   test("and a late one has as many instants again to catch up", () => {
