@@ -27,6 +27,8 @@ interface WindowsFlags extends RunFlags {
 const RUN_FLAGS = ["--seed", "--delays", "--init", "--spec-delay", "--until"];
 const BAR_CELLS = 32;
 const LISTED_WINDOWS = 3;
+/** The whole table of a large design would take more memory than its windows. */
+const ROWS_AT_ONCE = 1000;
 
 export function addWindowsCommand(program: Command): Command {
   const command = program
@@ -63,23 +65,29 @@ function listed(intervals: Intervals): string {
   return (shown.join(", ") || "none") + (rest > 0 ? ` and ${rest} more` : "");
 }
 
-function table({ probability, endTime, grace, hazards, observed, nets }: Windows): string[] {
+function printTable({ probability, endTime, grace, hazards, observed, nets, complete }: Windows): void {
   const width = nets.reduce((most, { net }) => Math.max(most, net.length), "net".length);
   const row = (name: string, share: string, picture: string, text: string): string =>
     `${printable(name).padEnd(width)}  ${share.padStart(6)}  ${picture}  ${text}`;
-  return [
-    paint.bold(row("net", "fatal", `0${formatTime(endTime).padStart(BAR_CELLS - 1)}`, "windows")),
-    ...nets.map(({ net, probability: share, windows: intervals }) =>
-      row(net, `${(100 * share).toFixed(1)}%`, bar(intervals, endTime), listed(intervals)),
-    ),
+  printLines([paint.bold(row("net", "fatal", `0${formatTime(endTime).padStart(BAR_CELLS - 1)}`, "windows"))]);
+  for (let first = 0; first < nets.length; first += ROWS_AT_ONCE) {
+    printLines(
+      nets
+        .slice(first, first + ROWS_AT_ONCE)
+        .map(({ net, probability: share, windows: intervals }) =>
+          row(net, `${(100 * share).toFixed(1)}%`, bar(intervals, endTime), listed(intervals)),
+        ),
+    );
+  }
+  printLines([
     "",
-    `${paint.bold(`probability ${Number(probability.toPrecision(6))}`)} that a transient on ` +
+    `${paint.bold(`probability ${complete ? "" : "at least "}${Number(probability.toPrecision(6))}`)} that a transient on ` +
       `${nets.length === 1 ? "this net" : `one of these ${nets.length} nets`} reaches ` +
       `${printable(listWords(observed, "or"))} by ${formatTime(endTime + grace)}`,
     ...(hazards > 0
       ? [`the fault-free run has ${plural(hazards, "hazard")}; only a strike counts as a source of 'm`]
       : []),
-  ];
+  ]);
 }
 
 export async function windows(file: string, flags: WindowsFlags, log: DiagnosticLog): Promise<number> {
@@ -99,8 +107,9 @@ export async function windows(file: string, flags: WindowsFlags, log: Diagnostic
   } finally {
     display.clear();
   }
+  log.add(result.diagnostics);
   if (flags.json) printJson(result);
-  else printLines(table(result));
+  else printTable(result);
   if (!html) return EXIT.held;
   const interruption = catchInterruption();
   const { writeRunPage } = await import("./html.js");

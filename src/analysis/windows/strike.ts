@@ -7,6 +7,8 @@ import { RankSet } from "../../kernel/rank-set.js";
 import { netName } from "../../netlist/names.js";
 import { gateSpan, type Netlist } from "../../netlist/netlist.js";
 import type { DelayMode } from "../../netlist/settings.js";
+import { ArcChoices, type Doubts } from "./arcs.js";
+import type { FaultFreeRun } from "./fault-free.js";
 import { GateModels } from "./gates.js";
 import type { History } from "./history.js";
 import { Outcomes } from "./outcomes.js";
@@ -22,12 +24,18 @@ const NONE = -1;
  * set of nets at 'm, and only the gates in and next to that set need evaluating.
  */
 export class Strikes {
+  /** The nets of `steering` that a strike has reached without being fatal. */
+  readonly unanswered = new Set<number>();
+  private readonly history: History;
   private readonly gates: GateModels;
+  private readonly arcs: ArcChoices;
   private readonly circuit: Circuit;
   private readonly outcomes: Outcomes;
   private readonly isObserved: Uint8Array;
   /** The gates at 'm. */
   private readonly upset = new Set<number>();
+  /** The gates that have left 'm in this instant. */
+  private readonly justRestored = new Set<number>();
   private readonly restoring = new Map<number, { readonly level: Level; readonly due: number }>();
   /** When each gate in or next to the set must next be evaluated. */
   private readonly wakeAt = new Map<number, number>();
@@ -37,16 +45,24 @@ export class Strikes {
   private readonly caught = new Set<number>();
   private struck = NONE;
   private now = 0;
+  /** How many rounds of the fault-free run are over, and whether the last has only just been taken. */
+  private rounds = 0;
+  private isNewRound = false;
+  private readonly steeringReached = new Set<number>();
   private hasFailed = false;
   private beyondModel?: { readonly gate: number; readonly input: number };
 
+  /** `steering` are the nets whose 'm the test bench would answer, which the model leaves out. */
   constructor(
     private readonly netlist: Netlist,
-    private readonly history: History,
+    private readonly run: FaultFreeRun,
     observed: readonly number[],
     delays: DelayMode,
+    private readonly steering: Pick<Set<number>, "has">,
   ) {
-    this.gates = new GateModels(netlist, delays);
+    this.history = run.history;
+    this.gates = new GateModels(netlist, delays, run.glitches);
+    this.arcs = new ArcChoices(netlist, this.gates, run.history);
     this.outcomes = new Outcomes(netlist);
     this.circuit = circuitOf(netlist);
     this.waitingLogic = new RankSet(this.circuit.gateAtRank.length);
@@ -62,8 +78,9 @@ export class Strikes {
     this.announce(net);
     if (this.upset.has(net)) this.enqueue(net);
     do this.settle();
-    while (!this.hasFailed && this.upset.size > 0 && this.advance());
+    while (!this.hasFailed && (this.upset.size > 0 || this.instantGoesOn) && this.advance());
     if (!this.hasFailed && this.beyondModel) throw this.refusal(net, time, this.beyondModel);
+    if (!this.hasFailed) for (const reached of this.steeringReached) this.unanswered.add(reached);
     this.outcomes.end(this.hasFailed);
     return this.hasFailed;
   }
@@ -74,41 +91,70 @@ export class Strikes {
    */
   steadyUntil(net: number, time: number): number {
     this.strike(net, time);
-    if (this.upset.has(net)) this.planWaking(net);
-    return Math.ceil(this.nextWaking());
+    const own = this.feelsOwnStrike(net) ? this.nextChangeAround(net) : NEVER;
+    return Math.ceil(Math.min(own, this.nextWaking()));
   }
 
   private strike(net: number, time: number): void {
-    for (const each of [this.upset, this.restoring, this.wakeAt, this.waitingGates]) if (each.size > 0) each.clear();
+    for (const each of [
+      this.upset,
+      this.justRestored,
+      this.restoring,
+      this.wakeAt,
+      this.waitingGates,
+      this.steeringReached,
+    ])
+      if (each.size > 0) each.clear();
     while (this.waitingLogic.size > 0) this.waitingLogic.takeLeast();
     this.now = time + JUST_AFTER;
-    this.hasFailed = false;
+    this.rounds = this.history.roundsBefore(this.now);
+    this.isNewRound = this.hasFailed = false;
     this.beyondModel = undefined;
     this.struck = net;
-    if (this.gates.holdsStateAtOnce(net)) this.upset.add(net);
     this.announce(net);
     this.settle();
+    if (this.feelsOwnStrike(net)) this.strikeOwnInput(net);
+  }
+
+  /** A gate that holds state reads its own net. Its delay filters the strike, unless that disturbs an 'm that it holds. */
+  private feelsOwnStrike(gate: number): boolean {
+    const { gates } = this;
+    if (!gates.holdsState(gate)) return false;
+    return gates.passesAnyPulse(gate) || gates.hasWindow(gate) || this.faultFreeLevel(gate) === META;
+  }
+
+  private strikeOwnInput(gate: number): void {
+    const { gates } = this;
+    if (gates.isDecided(gate, META, this.level, this.showsMeta)) return;
+    if (gates.beyondModel(gate)) this.beyondModel ??= { gate, input: gate };
+    else this.upset.add(gate);
   }
 
   private readonly showsMeta = (net: number): boolean => net === this.struck || this.upset.has(net);
-  private readonly faultFreeLevel = (net: number): Level => this.history.levelAt(net, this.now);
+  private readonly doubts: Doubts = {
+    level: this.showsMeta,
+    change: (net) => this.showsMeta(net) || this.justRestored.has(net),
+  };
+  private readonly faultFreeLevel = (net: number): Level => this.history.levelAfter(net, this.rounds);
   private readonly level = (net: number): Level => (this.showsMeta(net) ? META : this.faultFreeLevel(net));
 
-  private enqueue(gate: number): void {
+  private readonly enqueue = (gate: number): void => {
     const rank = this.circuit.rank[gate];
     if (rank >= 0) this.waitingLogic.add(rank);
     else this.waitingGates.add(gate);
-  }
+  };
 
   private announce(net: number): void {
     if (this.isObserved[net] && this.showsMeta(net)) this.hasFailed = true;
-    for (const reader of this.gates.readers[net]) this.enqueue(reader);
+    if (this.steering.has(net)) this.steeringReached.add(net);
+    this.gates.readers.forEach(net, this.enqueue);
   }
 
   private setUpset(gate: number, isUpset: boolean): void {
     if (isUpset === this.upset.has(gate)) return;
     if (isUpset) this.upset.add(gate);
     else this.upset.delete(gate);
+    if (!isUpset) this.justRestored.add(gate);
     this.announce(gate);
   }
 
@@ -128,17 +174,23 @@ export class Strikes {
     return [time, ...gates].join(" ");
   }
 
-  /** Moves to the next time at which anything can happen, and restores the gates that are due. False once the outcome is known. */
+  /** Moves to the next round in which anything can happen, and restores the gates that are due. False once the outcome is known. */
   private advance(): boolean {
     const next = this.nextWaking();
-    if (next > this.history.horizon) return false;
+    if (next > this.run.horizon) return false;
     const state = this.outcomes.hasCheckpoint(this.now, next) ? this.stateBefore(next) : undefined;
     const isFatal = state === undefined ? undefined : this.outcomes.pass(state);
     if (isFatal !== undefined) {
       this.hasFailed = isFatal;
       return false;
     }
+    if (next > this.now) {
+      this.rounds = this.history.roundsBefore(next);
+      if (this.justRestored.size > 0) this.justRestored.clear();
+    }
     this.now = next;
+    this.isNewRound = this.instantGoesOn;
+    if (this.isNewRound) this.rounds++;
     for (const [gate, time] of this.wakeAt) {
       if (time > next) continue;
       this.enqueue(gate);
@@ -149,6 +201,10 @@ export class Strikes {
       this.setUpset(gate, false);
     }
     return true;
+  }
+
+  private get instantGoesOn(): boolean {
+    return this.history.timeOf(this.rounds) === this.now;
   }
 
   /** Zero-delay logic goes first, in order, so that no other gate sees its passing values. */
@@ -169,56 +225,86 @@ export class Strikes {
     while (this.waitingLogic.size > 0 && !this.hasFailed) {
       const rank = this.waitingLogic.takeLeast();
       const gate = gateAtRank[rank] >> RECORD_SHIFT;
-      const isUpset = this.caught.has(gate) || this.isInDoubt(gate, META);
+      const isUpset = this.caught.has(gate) || this.isInDoubt(gate, META) || this.mayNotSwitch(gate, loopAtRank[rank]);
       if (isUpset && loopAtRank[rank] >= 0 && !this.upset.has(gate)) this.caught.add(gate);
       this.setUpset(gate, isUpset);
       this.planWaking(gate);
     }
   }
 
+  /** The fault-free levels of a zero-delay loop are already the outcome of the round, which an 'm may have swayed. */
+  private mayNotSwitch(gate: number, loop: number): boolean {
+    if (loop < 0 || !this.isNewRound || !this.readsMeta(gate)) return false;
+    const { rank, loopAtRank } = this.circuit;
+    const hasSwitched = (net: number): boolean =>
+      rank[net] >= 0 && loopAtRank[rank[net]] === loop && this.history.nextChange(net, this.rounds - 1) < this.rounds;
+    const isOpen = (net: number): boolean => this.showsMeta(net) || hasSwitched(net);
+    return !this.gates.isDecided(gate, META, (net) => (isOpen(net) ? META : this.faultFreeLevel(net)), isOpen);
+  }
+
   /** Whether the strike leaves open what the gate, at the level `own`, heads for. */
   private isInDoubt(gate: number, own: Level): boolean {
     const { gates } = this;
     const holdsMeta = gates.holdsState(gate) && this.upset.has(gate);
-    if (!holdsMeta && !gates.inputs[gate].some(this.showsMeta)) return false;
-    const level = gates.apply(gate, own, this.level);
-    // `metastable(a)` turns 'm into a clean level that is not the fault-free one.
-    return !isClean(level) || level !== gates.apply(gate, own, this.faultFreeLevel);
+    return (holdsMeta || this.readsMeta(gate)) && !gates.isDecided(gate, own, this.level, this.showsMeta);
+  }
+
+  private readsMeta(gate: number): boolean {
+    return this.gates.inputs.find(gate, this.showsMeta) !== undefined;
+  }
+
+  /** Whether a gate that is at its fault-free level may leave it, or leave it at another time. */
+  private goesMeta(gate: number): boolean {
+    const { gates, history, rounds } = this;
+    if (this.isNewRound && this.arcs.isInDoubt(gate, rounds, this.doubts)) return true;
+    const own = this.faultFreeLevel(gate);
+    if (!this.isInDoubt(gate, own)) return false;
+    if (!this.instantGoesOn || gates.passesAnyPulse(gate)) return true;
+    // A doubt that may be over within the instant can only take back an event that is pending.
+    return own !== gates.apply(gate, own, (net) => history.levelAfter(net, rounds - 1));
   }
 
   private evaluate(gate: number): void {
-    const { gates, history, now } = this;
-    if (gates.beyondModel(gate)) {
-      const input = gates.inputs[gate].find(this.showsMeta);
+    const { gates } = this;
+    if (this.unmodelled(gate)) {
+      const input = gates.inputs.find(gate, this.showsMeta);
       if (input !== undefined) this.beyondModel ??= { gate, input };
-      return;
+      if (gates.beyondModel(gate)) return;
     }
-    if (!this.upset.has(gate)) {
-      // Without a delay, the fault-free level is already the outcome of the instant that is in doubt.
-      const isUpset =
-        this.isInDoubt(gate, this.faultFreeLevel(gate)) ||
-        (gates.holdsStateAtOnce(gate) && this.isInDoubt(gate, history.levelAt(gate, now - JUST_AFTER)));
-      this.setUpset(gate, isUpset);
-    } else if (this.isInDoubt(gate, META)) {
-      this.restoring.delete(gate);
-    } else {
-      // A wire delivers every level, so an edge at its input does not start the wait anew.
-      const level = gates.isTransport(gate) ? META : gates.apply(gate, META, this.level);
-      if (this.restoring.get(gate)?.level !== level)
-        this.restoring.set(gate, { level, due: now + gates.restoringDelay(gate, level) });
-    }
+    if (!this.upset.has(gate)) this.setUpset(gate, this.goesMeta(gate));
+    if (this.upset.has(gate)) this.planRestoring(gate);
     this.planWaking(gate);
   }
 
+  private planRestoring(gate: number): void {
+    const { gates, now } = this;
+    if (this.isInDoubt(gate, META)) {
+      this.restoring.delete(gate);
+      return;
+    }
+    // A wire delivers every level, so an edge at its input does not start the wait anew.
+    const level = gates.isTransport(gate) ? META : gates.apply(gate, META, this.level);
+    if (this.restoring.get(gate)?.level !== level)
+      this.restoring.set(gate, { level, due: now + gates.restoringDelay(gate, level) });
+  }
+
+  /** When the gate's net or one of its inputs next changes in the fault-free run. */
+  private nextChangeAround(gate: number): number {
+    const { history, rounds } = this;
+    let round = history.nextChange(gate, rounds);
+    this.gates.inputs.forEach(gate, (net) => {
+      round = Math.min(round, history.nextChange(net, rounds));
+    });
+    return history.timeOf(round);
+  }
+
   private planWaking(gate: number): void {
-    const { history, now } = this;
-    const inputs = this.gates.inputs[gate];
-    if (!this.upset.has(gate) && !inputs.some(this.showsMeta)) {
+    const { now } = this;
+    if (!this.upset.has(gate) && !this.readsMeta(gate) && !this.instantGoesOn) {
       this.wakeAt.delete(gate);
       return;
     }
-    let time = history.nextChange(gate, now);
-    for (const net of inputs) time = Math.min(time, history.nextChange(net, now));
+    let time = this.instantGoesOn ? now : this.nextChangeAround(gate);
     const restoring = this.restoring.get(gate);
     if (restoring) {
       const isReady = !isClean(restoring.level) || restoring.level === this.faultFreeLevel(gate);
@@ -227,11 +313,16 @@ export class Strikes {
     this.wakeAt.set(gate, time);
   }
 
+  private unmodelled(gate: number): string | undefined {
+    if (!this.arcs.remembersPulses(gate)) return this.gates.beyondModel(gate);
+    return this.gates.beyondModel(gate) ?? "a gate that switches with no open path from the input that changed";
+  }
+
   private refusal(net: number, time: number, { gate, input }: { gate: number; input: number }): AnetError {
     const { netlist } = this;
     const problem = new Problem(
       "unsupported",
-      `a transient on \`${netName(netlist, net)}\` at ${formatTime(time)} reaches ${this.gates.beyondModel(gate)}, ` +
+      `a transient on \`${netName(netlist, net)}\` at ${formatTime(time)} reaches ${this.unmodelled(gate)}, ` +
         "which the worst-case model does not cover",
       gateSpan(netlist.gates, gate),
       netlist.gates.output[input] >= 0

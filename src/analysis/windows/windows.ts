@@ -1,5 +1,7 @@
-import { AnetError, Problem, plainError } from "../../diagnostics/diagnostic.js";
+import { AnetError, type Diagnostic, Problem, plainError } from "../../diagnostics/diagnostic.js";
 import { type OptionNames, requireKnownOptions } from "../../diagnostics/options.js";
+import type { Span } from "../../diagnostics/source.js";
+import { groupDigits, listWords } from "../../diagnostics/wording.js";
 import { kernelOptionsFor } from "../../kernel/options.js";
 import { netName } from "../../netlist/names.js";
 import type { Netlist } from "../../netlist/netlist.js";
@@ -7,7 +9,10 @@ import { runOf } from "../../netlist/program.js";
 import type { Settings } from "../../netlist/settings.js";
 import { selectObserved } from "../campaign/observed.js";
 import { selectTargets } from "../campaign/targets.js";
-import { History } from "./history.js";
+import { requireMemory, runLimit } from "../run-budget.js";
+import { netsSteeringBench } from "./bench.js";
+import { runFaultFree } from "./fault-free.js";
+import { WINDOWS_LIMITS } from "./limits.js";
 import { Strikes } from "./strike.js";
 
 /** Times are femtoseconds. `seed`, `delays` and `init` override the test's `with` clause. */
@@ -50,7 +55,13 @@ export interface Windows {
     /** In order; no two touch. */
     readonly windows: readonly (readonly [from: number, to: number])[];
   }[];
+  /** False if an 'm reaches a net that the test bench answers. The windows may then be too few, and a warning says so. */
+  readonly complete: boolean;
+  readonly diagnostics: readonly Diagnostic[];
 }
+
+/** The heap is looked at after this many intervals. */
+const INTERVALS_PER_CHECK = 1 << 12;
 
 /** Where the fatal part of a steady interval starts. It is a suffix; `to` says that it is empty. */
 function firstFatal(strikes: Strikes, net: number, from: number, to: number): number {
@@ -89,6 +100,16 @@ function requireFit(netlist: Netlist, options: WindowsOptions, until: number | u
   }
 }
 
+function unansweredWarning(netlist: Netlist, nets: readonly number[], span: Span | undefined): Diagnostic {
+  const names = listWords(
+    nets.map((net) => `\`${netName(netlist, net)}\``),
+    "and",
+    4,
+  );
+  const message = `transients reach ${names}, and the windows leave out what the test bench would drive in answer`;
+  return new Problem("ignored", message, span, `observe ${names} to count that as fatal`).resolve(netlist.sources);
+}
+
 /**
  * The intervals in which a vanishingly short transient on each net is fatal, after El Shehaby, Függer and Steininger,
  * "On the Susceptibility of QDI Circuits to Transient Faults".
@@ -104,31 +125,43 @@ export function findWindows(netlist: Netlist, options: WindowsOptions): Windows 
   if (targets.length === 0)
     throw plainError("usage", "no net is left to strike", "observed nets are not struck; observe fewer");
 
-  const history = new History(netlist, chosen, until, options.grace);
-  const strikes = new Strikes(netlist, history, observed, chosen.delays);
-  const { end } = history;
+  const run = runFaultFree(netlist, chosen, until, options.grace);
+  const steering = netsSteeringBench(netlist);
+  const strikes = new Strikes(netlist, run, observed, chosen.delays, steering);
+  const { end } = run;
   let fatalTime = 0;
+  let intervals = 0;
+  let windowCount = 0;
   const nets = targets.map(({ name, net }, index) => {
     const windows: [number, number][] = [];
     for (let start = 0, to = 0; start < end; start = to) {
       progress?.((index + start / end) / targets.length, name);
+      if (++intervals % INTERVALS_PER_CHECK === 0) requireMemory(netlist);
       to = Math.min(strikes.steadyUntil(net, start), end);
       const from = firstFatal(strikes, net, start, to);
       const last = windows.at(-1);
       if (last?.[1] === from) last[1] = to;
       else if (from < to) windows.push([from, to]);
+      if (windowCount + windows.length > WINDOWS_LIMITS.windows) {
+        const message = `there are more than ${groupDigits(WINDOWS_LIMITS.windows)} windows`;
+        throw runLimit(netlist, message, "shorten the run with --until, or strike fewer nets with --targets");
+      }
     }
+    windowCount += windows.length;
     const length = windows.reduce((sum, [from, to]) => sum + to - from, 0);
     fatalTime += length;
     return { net: name, probability: length / end, windows };
   });
+  const unanswered = [...strikes.unanswered].sort((a, b) => a - b);
   return {
     probability: fatalTime / (targets.length * end),
     seed: chosen.seed,
     endTime: end,
-    grace: history.horizon - end,
-    hazards: history.hazards,
+    grace: run.horizon - end,
+    hazards: run.hazards,
     observed: observed.map((net) => netName(netlist, net)),
     nets,
+    complete: unanswered.length === 0,
+    diagnostics: unanswered.length === 0 ? [] : [unansweredWarning(netlist, unanswered, steering.get(unanswered[0]))],
   };
 }

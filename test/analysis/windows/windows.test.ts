@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { History } from "../../../src/analysis/windows/history.js";
+import { runFaultFree } from "../../../src/analysis/windows/fault-free.js";
 import { Strikes } from "../../../src/analysis/windows/strike.js";
 import { findWindows, simulate } from "../../../src/index.js";
 import { kernelOptionsFor } from "../../../src/kernel/options.js";
@@ -124,8 +124,7 @@ test.each([
 const RUN_LENGTH = 120;
 const TIMES = Array.from({ length: RUN_LENGTH }, (_, time) => time);
 const covers = (windows, time) => windows.some(([from, to]) => from <= time && time < to);
-const hasTransition = (netlist, history, time) =>
-  netlist.start.some((_, net) => history.nextChange(net, time - 1) === time);
+const hasTransition = ({ history }, time) => history.timeOf(history.roundsBefore(time)) === time;
 
 /** Eight gates, `n0` to `n7`, that read each other and two clocks. */
 function randomCircuit(seed) {
@@ -155,10 +154,10 @@ describe("on random circuits", () => {
       const source = randomCircuit(seed);
       const netlist = netlistOf(source);
       const netOf = (name) => netlist.signals.net[findSignals(netlist, name)[0]];
-      const history = new History(netlist, kernelOptionsFor(netlist, { seed }));
+      const run = runFaultFree(netlist, kernelOptionsFor(netlist, { seed }));
       const observed = [netOf("n7")];
       // A new evaluator for each strike, so that the sweep remembers no outcomes either.
-      const isFatal = (net, time) => new Strikes(netlist, history, observed, "random").isFatal(net, time);
+      const isFatal = (net, time) => new Strikes(netlist, run, observed, "random", new Set()).isFatal(net, time);
       for (const { net, windows } of findWindows(netlist, { observe: ["n7"], seed }).nets) {
         const struck = netOf(net);
         const swept = TIMES.filter((time) => isFatal(struck, time));
@@ -166,7 +165,7 @@ describe("on random circuits", () => {
           TIMES.filter((time) => covers(windows, time)),
           `${net} in ${source}`,
         ).toEqual(swept);
-        insideIntervals += windows.filter(([from]) => from > 0 && !hasTransition(netlist, history, from)).length;
+        insideIntervals += windows.filter(([from]) => from > 0 && !hasTransition(run, from)).length;
       }
     }
     expect(insideIntervals).toBeGreaterThan(0);
@@ -183,14 +182,12 @@ describe("on random circuits", () => {
       const source = randomCircuit(seed);
       const netlist = netlistOf(source);
       const faultFree = trace(netlist);
-      const history = new History(netlist, kernelOptionsFor(netlist, { delays: "max" }));
+      const run = runFaultFree(netlist, kernelOptionsFor(netlist, { delays: "max" }));
       for (const { net, windows } of findWindows(netlist, { observe: ["n7"], delays: "max" }).nets) {
         // A pulse of 1fs touches the femtoseconds on either side. It goes just ahead of a window, where it is tightest.
         // One that lasts until a transition is not vanishingly short: it can bring a C-element's own edge forward.
         const isSafe = (time) =>
-          time > 0 &&
-          !hasTransition(netlist, history, time + 1) &&
-          [-1, 0, 1].every((offset) => !covers(windows, time + offset));
+          time > 0 && !hasTransition(run, time + 1) && [-1, 0, 1].every((offset) => !covers(windows, time + offset));
         for (const time of windows
           .map(([from]) => from - 2)
           .filter(isSafe)
