@@ -1,8 +1,11 @@
 import { CONTROL_PIN } from "../../cells/sampler.js";
 import { cellOf, GateKind, holdsStateOnNet } from "../../netlist/netlist.js";
+import { requireMemory } from "../run-budget.js";
 import type { Wiring } from "./wiring.js";
 
 const NONE: readonly number[] = [];
+/** The lists of origins can grow with the square of a design, so the heap is looked at after this many entries. */
+const ENTRIES_PER_CHECK = 1 << 14;
 
 /** Says which clock each sampler runs on, and whose timing each net carries. A domain goes by its root net. */
 export class Domains {
@@ -20,11 +23,16 @@ export class Domains {
       const source = wiring.behindRepeaters(wiring.triggerOf(sampler).net);
       if (!wiring.isLogic(source) && !wiring.isSampler(source)) this.plainClocks.add(source);
     }
+    let entries = 0;
     for (const gate of wiring.order) {
       if (!wiring.isLogic(gate)) continue;
       const parts = wiring.inputs(gate).map((input) => this.originsOf(input));
       const all = new Set(parts.flat());
       this.origins.set(gate, parts.find((part) => part.length === all.size) ?? (all.size > 0 ? [...all] : NONE));
+      entries += 1 + all.size;
+      if (entries < ENTRIES_PER_CHECK) continue;
+      entries = 0;
+      requireMemory(wiring.netlist);
     }
   }
 

@@ -25,6 +25,29 @@ export function chainLog10Mtbf(stages: readonly StageTiming[], clockRate: number
   return log / Math.LN10;
 }
 
+/**
+ * For each stage: how close to its edge a change of its data must come for the chain to fail. The stage then takes so
+ * long that its own output changes as close to the next one's edge, or later.
+ */
+export function apertures(stages: readonly StageTiming[]): number[] {
+  const found = stages.map(() => 0);
+  for (let at = stages.length - 1; at >= 0; at--) {
+    const { window, tau, slack } = stages[at];
+    found[at] = (window / 2) * Math.exp(-Math.max(0, slack - (found[at + 1] ?? 0)) / tau);
+  }
+  return found;
+}
+
+/** The most by which failures can outnumber the formula, which takes each stage to resolve evenly over the next one's aperture. */
+export function greatestExcess(stages: readonly StageTiming[]): number {
+  return apertures(stages).reduce((excess, aperture, at) => {
+    if (at === 0 || aperture === 0) return excess;
+    const { tau } = stages[at - 1];
+    const [share, reach] = [stages[at].window / (2 * tau), aperture / tau];
+    return (excess * (1 + (share * Math.expm1(reach)) / reach)) / (1 + share);
+  }, 1);
+}
+
 /** Failure rates add. */
 export function combinedLog10Mtbf(parts: readonly number[]): number {
   return -parts.reduce((sum, part) => addLogs(sum, -part * Math.LN10), Number.NEGATIVE_INFINITY) / Math.LN10;

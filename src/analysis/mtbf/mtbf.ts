@@ -1,25 +1,21 @@
-import { Problem, ProblemList, plainError } from "../../diagnostics/diagnostic.js";
+import { Problem, ProblemList } from "../../diagnostics/diagnostic.js";
 import { type OptionNames, requireKnownOptions } from "../../diagnostics/options.js";
 import { locate } from "../../diagnostics/source.js";
 import { listWords } from "../../diagnostics/wording.js";
-import { RECORD_SHIFT } from "../../kernel/layout.js";
-import type { Result } from "../../kernel/result.js";
 import { gateName } from "../../netlist/chip.js";
 import { gateSpan, type Netlist } from "../../netlist/netlist.js";
-import { runOf } from "../../netlist/program.js";
-import { type SimulateOptions, simulate } from "../../simulation.js";
 import { FEMTOSECONDS_PER_SECOND } from "../../values/value.js";
+import { requireMemory } from "../run-budget.js";
+import { ChainProbe } from "./chain.js";
 import { type Crossing, findCrossings, findQualified, sampledNets } from "./crossings.js";
 import { Domains } from "./domains.js";
 import { chainLog10Mtbf, combinedLog10Mtbf, type StageTiming } from "./formula.js";
-import { Activity, GapProbe, PhaseProbe } from "./probes.js";
+import { PhaseProbe } from "./probes.js";
 import type { MtbfCrossing, MtbfReport } from "./report.js";
-import { FALLS, RISES, type Trigger, Wiring } from "./wiring.js";
+import { type MtbfOptions, prepareTrial, type Trial } from "./trial.js";
+import { FALLS, RISES, Wiring } from "./wiring.js";
 
-export interface MtbfOptions extends Omit<SimulateOptions, "watch"> {
-  /** Where to stop. A netlist with neither a `run` nor a stimulus needs it. */
-  readonly until?: number;
-}
+export type { MtbfOptions };
 
 const MTBF_OPTIONS: OptionNames<MtbfOptions> = {
   seed: true,
@@ -30,45 +26,6 @@ const MTBF_OPTIONS: OptionNames<MtbfOptions> = {
   print: true,
   until: true,
 };
-
-interface Trial {
-  readonly activity: Activity;
-  run(): Result;
-}
-
-function prepareTrial(netlist: Netlist, options: MtbfOptions): Trial {
-  const { seed, delays, hazards, init, maxRounds, print } = options;
-  const simulation = simulate(netlist, { seed, delays, hazards, init, maxRounds, print, watch: [] });
-  const until = options.until ?? netlist.stimulus?.endTime;
-  if (until === undefined && !runOf(netlist.program) && netlist.failedRequirements.length === 0)
-    throw plainError("usage", "this netlist does not say how long to run", "give `until`");
-  const { nets, tracers } = simulation.kernel;
-  const activity = new Activity(new Uint8Array(netlist.gates.count).map((_, net) => nets.level(net << RECORD_SHIFT)));
-  tracers.push(activity);
-  return { activity, run: () => simulation.run(until) };
-}
-
-/** Watches a stage's output on its way to every cell that takes it. The result gives the least slack, after the run. */
-function probeSlack(wiring: Wiring, domains: Domains, activity: Activity, stage: number): () => number | undefined {
-  const launch = wiring.triggerOf(stage);
-  const keyOf = ({ net, levels }: Trigger): string => `${net} ${levels}`;
-  const captures = new Map([[keyOf(launch), { trigger: launch, path: 0, blind: 0 }]]);
-  const delay = wiring.delayOf(stage);
-  for (const [reader, path] of wiring.endpoints(stage, (gate) => wiring.isLogic(gate))) {
-    const isLocal = wiring.isSampler(reader) && domains.of(reader) === domains.of(stage);
-    const trigger = isLocal ? wiring.triggerOf(reader) : launch;
-    const known = captures.get(keyOf(trigger)) ?? { trigger, path, blind: delay };
-    captures.set(keyOf(trigger), { ...known, path: Math.max(known.path, path) });
-  }
-  const probes = [...captures.values()].map(({ trigger, path, blind }) => ({
-    probe: new GapProbe(activity, launch, trigger, blind, Math.max(1, wiring.specOf(stage).tau)),
-    path,
-  }));
-  return () => {
-    const slacks = probes.flatMap(({ probe: { gap }, path }) => (gap === undefined ? [] : gap - delay - path));
-    return slacks.length > 0 ? slacks.reduce((least, slack) => Math.min(least, slack)) : undefined;
-  };
-}
 
 function warningsOf(netlist: Netlist, { stages, hasLogicInFront, fansOut }: Crossing, told: MtbfCrossing): Problem[] {
   const span = gateSpan(netlist.gates, stages[0]);
@@ -94,16 +51,17 @@ function warningsOf(netlist: Netlist, { stages, hasLogicInFront, fansOut }: Cros
 }
 
 function estimate(
-  { stages }: Pick<MtbfCrossing, "stages">,
-  clockRate?: number,
-  dataRate?: number,
+  { stages, clockRate, dataRate }: Pick<MtbfCrossing, "stages" | "clockRate" | "dataRate">,
+  chain: ChainProbe,
 ): Pick<MtbfCrossing, "log10Mtbf" | "unmeasured"> {
   if (stages[0].window === 0 || stages.some(({ tau }) => tau === 0))
     return { unmeasured: "an ideal cell has no window or tau, which by default come from its delay" };
   if (clockRate === undefined) return { unmeasured: "its clock had fewer than two sampling edges" };
   if (dataRate === undefined) return { unmeasured: "its data never changed" };
   if (stages.some(({ slack }) => slack === undefined)) return { unmeasured: "a later stage was not clocked" };
-  return { log10Mtbf: chainLog10Mtbf(stages as readonly StageTiming[], clockRate, dataRate) };
+  const timings = stages as readonly StageTiming[];
+  const unmeasured = chain.objection(timings);
+  return unmeasured ? { unmeasured } : { log10Mtbf: chainLog10Mtbf(timings, clockRate, dataRate) };
 }
 
 /** The cells that sample another clock's cells, or clockless logic. What only the test bench drives does not count. */
@@ -121,13 +79,15 @@ export function crossingSamplers(netlist: Netlist, options: MtbfOptions): number
 /** Finds the clock-domain crossings of a netlist, and estimates from a run how often each fails. */
 export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfReport {
   requireKnownOptions(options, MTBF_OPTIONS);
-  // The same run is made twice: its counts tell what the clocks are, and only then is it known what to time.
+  // The same run is made up to three times: its counts tell what the clocks are, its phases what crosses, and only
+  // then is it known what to time.
   const survey = prepareTrial(netlist, options);
   const result = survey.run();
   const { changes, wasMetastable } = survey.activity;
   const wiring = new Wiring(netlist);
   const domains = new Domains(wiring, changes);
-  const timing = prepareTrial(netlist, { ...options, print: undefined });
+  const again = (): Trial => prepareTrial(netlist, { ...options, print: undefined });
+  let phasing: Trial | undefined;
   const name = (net: number): string => gateName(netlist, net);
 
   const phases = new Map<string, { origin: number; domain: number; probe: PhaseProbe }>();
@@ -137,7 +97,9 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
     cellCounts.set(domain, (cellCounts.get(domain) ?? 0) + 1);
     for (const origin of sampledNets(wiring, domains, sampler).nets.flatMap((net) => domains.originsOf(net))) {
       if (origin === domain || !domains.isExternal(origin) || phases.has(`${origin} ${domain}`)) continue;
-      const probe = new PhaseProbe(timing.activity, domain, { net: origin, levels: RISES | FALLS });
+      phasing ??= again();
+      requireMemory(netlist);
+      const probe = new PhaseProbe(phasing.activity, domain, { net: origin, levels: RISES | FALLS });
       phases.set(`${origin} ${domain}`, { origin, domain, probe });
     }
   }
@@ -145,16 +107,17 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
     // The samplers on a clock that comes from outside are a domain of their own, whatever its phase.
     if (cellCounts.has(origin)) phases.delete(key);
   }
-  // Dropping a crossing only joins its chain to another, so these are all the stages that there can be.
-  const candidates = findCrossings(wiring, domains, (origin, domain) => origin !== domain);
-  const slacks = new Map(
-    candidates.flatMap(({ stages }) => stages).map((at) => [at, probeSlack(wiring, domains, timing.activity, at)]),
-  );
-  if (candidates.length > 0) timing.run();
+  if (phases.size > 0) phasing?.run();
 
   const isForeign = (origin: number, domain: number): boolean =>
     origin !== domain && !phases.get(`${origin} ${domain}`)?.probe.keepsStep;
   const found = findCrossings(wiring, domains, isForeign);
+  const timing = again();
+  const chains = found.map(({ stages }) => {
+    requireMemory(netlist);
+    return new ChainProbe(wiring, domains, timing, stages);
+  });
+  if (found.length > 0) timing.run();
   const qualified = findQualified(wiring, domains, found);
   // A run may end on a race, as under `forbid`, before the cell's output has shown it.
   const raced = new Set(result.observations.filter(({ kind }) => kind === "metastable").map(({ net }) => net));
@@ -171,7 +134,8 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
     count >= least && result.endTime > 0 ? (count * FEMTOSECONDS_PER_SECOND) / result.endTime : undefined;
 
   const problems = new ProblemList(netlist.sources);
-  const crossings = found.map((crossing): MtbfCrossing => {
+  const crossings = found.map((crossing, index): MtbfCrossing => {
+    requireMemory(netlist);
     const { stages, inputs, isRelease } = crossing;
     const { net, levels } = wiring.triggerOf(stages[0]);
     const dataChanges = inputs.reduce((sum, input) => sum + changes[input], 0);
@@ -180,16 +144,16 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
       location: locate(netlist.sources, gateSpan(netlist.gates, stages[0])),
       clock: name(crossing.domain),
       from: crossing.origins.map(name),
-      stages: stages.map((stage) => {
+      stages: stages.map((stage, at) => {
         const { window, tau } = wiring.specOf(stage);
-        return { net: name(stage), window, tau, slack: slacks.get(stage)?.() };
+        return { net: name(stage), window, tau, slack: chains[index].slack(at) };
       }),
       clockRate: rate(levels === (RISES | FALLS) ? changes[net] : changes[net] / 2, 1.5),
       dataRate: rate(isRelease ? Math.ceil(dataChanges / 2) : dataChanges, 1),
     };
     if (told.kind === "qualified" || told.kind === "quiet") return told;
     for (const problem of warningsOf(netlist, crossing, told)) problems.add(problem);
-    return { ...told, ...estimate(told, told.clockRate, told.dataRate) };
+    return { ...told, ...estimate(told, chains[index]) };
   });
 
   const figures = crossings.flatMap(({ log10Mtbf }) => log10Mtbf ?? []);

@@ -1,8 +1,9 @@
 import { isClean, META } from "../../cells/level.js";
+import type { NetFault } from "../../kernel/faults.js";
 import type { Tracer } from "../../kernel/kernel.js";
 import { LEVEL_MASK, RECORD_SHIFT } from "../../kernel/layout.js";
 import { addLogs } from "./formula.js";
-import { RISES, type Trigger } from "./wiring.js";
+import { FALLS, RISES, type Trigger } from "./wiring.js";
 
 type Listener = (time: number) => void;
 
@@ -11,6 +12,8 @@ export class Activity implements Tracer {
   /** By net: changes between 0 and 1, as `count` has them, and whether it ever showed 'm. */
   readonly changes: Float64Array;
   readonly wasMetastable: Uint8Array;
+  /** The gates that a `slow` fault is armed on. */
+  readonly slowed = new Set<number>();
   private readonly listeners = new Map<number, { readonly levels: number; readonly hear: Listener }[]>();
 
   /** `clean` starts as each net's level, and goes on as its last clean one. */
@@ -23,6 +26,10 @@ export class Activity implements Tracer {
     const listeners = this.listeners.get(net) ?? [];
     listeners.push({ levels, hear });
     this.listeners.set(net, listeners);
+  }
+
+  noteFault({ kind, gate }: NetFault): void {
+    if (kind === "slow") this.slowed.add(gate >> RECORD_SHIFT);
   }
 
   record(time: number, entries: Int32Array, count: number): void {
@@ -76,40 +83,98 @@ export class PhaseProbe {
   }
 }
 
-/** Older edges than these have so much slack that they add nothing. */
+/** A sampling edge of a stage. Its weight is the logarithm of how likely an 'm has come that far, up to a constant. */
+interface Launch {
+  readonly time: number;
+  readonly weight: number;
+}
+
+const NEVER = Number.NEGATIVE_INFINITY;
+/** More edges than these within one delay are beyond any real clock. */
 const MOST_WAITING = 8;
 
-/** Measures the time from each sampling edge of a stage to the edge that takes its output. */
+/** Measures the time from each sampling edge of a stage to the edges that take its output. */
 export class GapProbe {
-  private readonly waiting: number[] = [];
-  private count = 0;
-  private logSum = Number.NEGATIVE_INFINITY;
+  /** The shortest gap, and the latest after a launch that a capture has still taken the earlier output. */
+  leastGap = Number.POSITIVE_INFINITY;
+  greatestSkew = 0;
+  /** The launches that have yet to reach the output, and the last that has. */
+  private readonly waiting: Launch[] = [];
+  private shown?: Launch;
+  /** A launch counts once it has been taken or replaced, so that the end of the run favours none. */
+  private uncounted = NEVER;
+  /** Gaps count from the first, so that a steady clock gives its period to the femtosecond. */
+  private firstGap = Number.NaN;
+  private launched = NEVER;
+  private captured = NEVER;
 
   /** A capture no more than `blind` after the launch is the same edge, skewed: it takes the earlier output. */
   constructor(
-    activity: Activity,
-    launch: Trigger,
-    capture: Trigger,
-    blind: number,
+    private readonly blind: number,
     private readonly tau: number,
-  ) {
-    const { waiting } = this;
-    activity.listen(capture, (time) => {
-      while (waiting.length > 0 && time - waiting[0] > blind) {
-        this.logSum = addLogs(this.logSum, (waiting[0] - time) / tau);
-        this.count++;
-        waiting.shift();
-      }
-    });
-    activity.listen(launch, (time) => {
-      if (waiting.push(time) <= MOST_WAITING) return;
-      waiting.shift();
-      this.count++;
-    });
+  ) {}
+
+  launch(time: number, weight: number): void {
+    this.advance(time);
+    if (this.waiting.push({ time, weight }) > MOST_WAITING) this.showNext();
+  }
+
+  /** Returns the weight of an 'm that has lasted until this capture. */
+  capture(time: number): number {
+    this.advance(time);
+    const { waiting, shown } = this;
+    if (waiting.length > 0) this.greatestSkew = Math.max(this.greatestSkew, time - waiting[0].time);
+    if (!shown) return NEVER;
+    this.countShown();
+    const gap = time - shown.time;
+    if (Number.isNaN(this.firstGap)) this.firstGap = gap;
+    this.leastGap = Math.min(this.leastGap, gap);
+    const weight = shown.weight + (this.firstGap - gap) / this.tau;
+    this.captured = addLogs(this.captured, weight);
+    return weight;
+  }
+
+  private advance(time: number): void {
+    while (this.waiting.length > 0 && time - this.waiting[0].time > this.blind) this.showNext();
+  }
+
+  private showNext(): void {
+    this.countShown();
+    this.shown = this.waiting.shift() as Launch;
+    this.uncounted = this.shown.weight;
+  }
+
+  private countShown(): void {
+    this.launched = addLogs(this.launched, this.uncounted);
+    this.uncounted = NEVER;
   }
 
   /** The steady gap that would fail as often as the measured ones: short gaps weigh exponentially more. */
   get gap(): number | undefined {
-    return Number.isFinite(this.logSum) ? Math.round(-this.tau * (this.logSum - Math.log(this.count))) : undefined;
+    return this.captured === NEVER ? undefined : Math.round(this.firstGap - this.tau * (this.captured - this.launched));
+  }
+}
+
+/** Finds out whether a latch's output is ever taken while its data passes straight through. */
+export class OpenProbe {
+  wasOpen = false;
+  /** The longest that the latch has been open at a capture. */
+  greatestSkew = 0;
+  private openedAt = Number.POSITIVE_INFINITY;
+  private closedAt = NEVER;
+
+  /** What is taken is what the latch passed between `leastLag` and `mostLag` earlier. */
+  constructor(activity: Activity, enable: number, capture: Trigger, leastLag: number, mostLag: number) {
+    activity.listen({ net: enable, levels: RISES }, (time) => {
+      this.openedAt = time;
+    });
+    activity.listen({ net: enable, levels: FALLS }, (time) => {
+      this.closedAt = time;
+    });
+    activity.listen(capture, (time) => {
+      const { openedAt, closedAt } = this;
+      if (openedAt < time - leastLag && (closedAt < openedAt || closedAt >= time - mostLag)) this.wasOpen = true;
+      if (closedAt < openedAt) this.greatestSkew = Math.max(this.greatestSkew, time - openedAt);
+    });
   }
 }

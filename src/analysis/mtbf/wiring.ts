@@ -1,10 +1,11 @@
-import { type Channel, maxDelayTo } from "../../cells/channel.js";
+import { type Channel, leastDelay, maxDelayTo } from "../../cells/channel.js";
 import type { DffSpec } from "../../cells/dff.js";
 import type { LatchSpec } from "../../cells/latch.js";
 import { META } from "../../cells/level.js";
 import { CONTROL_PIN } from "../../cells/sampler.js";
 import { orderGates } from "../../netlist/graph.js";
 import { cellOf, isCombinational, type Netlist, pinsOf } from "../../netlist/netlist.js";
+import { NetLists } from "../net-lists.js";
 
 /** The edges of a net at which a cell samples. Bit n of `levels` stands for a change to level n. */
 export interface Trigger {
@@ -23,11 +24,10 @@ export class Wiring {
   /** For a gate in a loop of plain gates, the one that stands for the loop. */
   readonly loopOf = new Map<number, number>();
   private readonly rank: Int32Array;
-  private readonly readerStart: Int32Array;
-  private readonly readerList: Int32Array;
+  private readonly readerLists: NetLists;
 
   constructor(readonly netlist: Netlist) {
-    const { gates, signals } = netlist;
+    const { gates } = netlist;
     const { order, loops } = orderGates(netlist, (gate) => isCombinational(gates.kind[gate]));
     this.order = order;
     this.rank = new Int32Array(gates.count);
@@ -37,16 +37,8 @@ export class Wiring {
       const leader = members.find((gate) => gates.output[gate] >= 0) ?? members[0];
       for (const gate of members) this.loopOf.set(gate, leader);
     }
-    const start = new Int32Array(gates.count + 1);
-    const pinCount = gates.pinStart[gates.count];
-    for (let pin = 0; pin < pinCount; pin++) start[signals.net[gates.pins[pin]]]++;
-    for (let net = 1; net <= gates.count; net++) start[net] += start[net - 1];
-    this.readerList = new Int32Array(pinCount);
-    for (let gate = 0; gate < gates.count; gate++) {
-      for (const signal of pinsOf(gates, gate)) this.readerList[--start[signals.net[signal]]] = gate;
-      if (this.isSampler(gate)) this.samplers.push(gate);
-    }
-    this.readerStart = start;
+    this.readerLists = NetLists.from(gates.count, (gate) => this.inputs(gate)).inverted();
+    for (let gate = 0; gate < gates.count; gate++) if (this.isSampler(gate)) this.samplers.push(gate);
   }
 
   isSampler(gate: number): boolean {
@@ -73,7 +65,7 @@ export class Wiring {
   }
 
   readers(net: number): Int32Array {
-    return this.readerList.subarray(this.readerStart[net], this.readerStart[net + 1]);
+    return this.readerLists.of(net);
   }
 
   /** The first net upstream that is no repeater's. */
@@ -89,13 +81,34 @@ export class Wiring {
     return { net: this.inputs(sampler)[CONTROL_PIN], levels: { rise: RISES, fall: FALLS, both: RISES | FALLS }[edge] };
   }
 
-  /** The longest that a gate takes to show 'm, or for logic to show the level that follows it. */
-  delayOf(gate: number): number {
+  /** The gate's channel, and those of its paths. */
+  channelsOf(gate: number): Channel[] {
     const { channels, gates, arcs } = this.netlist;
-    const longest = (channel: Channel): number =>
-      this.isSampler(gate) ? maxDelayTo(channel, META) : Math.max(channel.riseMax, channel.fallMax);
-    const paths = arcs.get(gate)?.map((arc) => arc.channel) ?? [];
-    return Math.max(...[channels[gates.channel[gate]], ...paths].map(longest));
+    return [channels[gates.channel[gate]], ...(arcs.get(gate)?.map((arc) => arc.channel) ?? [])];
+  }
+
+  /** The least and the most that a change takes to pass a gate. A spacing may hold it back behind another. */
+  delayBounds(gate: number): [least: number, most: number] {
+    return this.channelsOf(gate).reduce<[number, number]>(
+      ([least, most], channel) => [
+        Math.min(least, leastDelay(channel)),
+        Math.max(most, Math.max(channel.riseMax, channel.fallMax) + channel.spacing - 1),
+      ],
+      [Number.POSITIVE_INFINITY, 0],
+    );
+  }
+
+  /** The longest that a sampler takes to show 'm, or logic to show the level that follows it. */
+  delayOf(gate: number): number {
+    if (!this.isSampler(gate)) return this.delayBounds(gate)[1];
+    return this.channelsOf(gate).reduce((most, channel) => Math.max(most, maxDelayTo(channel, META)), 0);
+  }
+
+  /** The repeaters between `net` and the first net upstream that is no repeater's. */
+  repeatersBefore(net: number): number[] {
+    const repeaters: number[] = [];
+    for (let at = net; this.isRepeater(at); [at] = this.inputs(at)) repeaters.push(at);
+    return repeaters;
   }
 
   /** The gates that read `net` through gates that are `passable`, each with the longest delay on the way. */
