@@ -80,3 +80,15 @@ test("a struck run passes checkpoints in proportion to the logarithm of its leng
   outcomes.begin();
   expect(outcomes.pass("0")).toBe(true);
 });
+
+test("the outcomes of old strikes are forgotten once they take too much memory", () => {
+  const outcomes = new Outcomes(circuit(1, "run 1ns;"));
+  const knows = (strike: number) => {
+    outcomes.begin();
+    const outcome = outcomes.pass(`${strike}`.padEnd(2 ** 20));
+    outcomes.end(true);
+    return outcome !== undefined;
+  };
+  for (let strike = 0; strike < 40; strike++) knows(strike);
+  expect([knows(39), knows(0)]).toEqual([true, false]);
+});

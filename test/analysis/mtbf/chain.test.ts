@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { apertures } from "../../../src/analysis/mtbf/formula.js";
 import { estimateMtbf } from "../../../src/index.js";
 import { netlistOf, PS } from "../../support.js";
 
@@ -16,6 +17,54 @@ test("each stage has its own tau, and each window counts against the tau before 
   const mtbf = Math.exp(950 / 10 + 900 / 40 + 800 / 25) / (30e-12 * clockRate * dataRate * (1 + 4) * (1 + 3));
   expect(log10Mtbf).toBeCloseTo(Math.log10(mtbf), 9);
   expect([clockRate / 1e9, dataRate / (2 / 1.37e-9)]).toEqual([expect.closeTo(1, 2), expect.closeTo(1, 2)]);
+});
+
+test("a fast stage before a slow one with a wide window fails as often as estimated", () => {
+  const { result, log10Mtbf } = estimateMtbf(
+    netlistOf(`test "t" {
+      wire clk = clock(1ns); wire d = noise(2ns); var failures = 0;
+      wire p = dff(d, clk, window = 600ps, tau = 150ps) after 650ps;
+      wire q = dff(p, clk, window = 900ps, tau = 330ps) after 450ps;
+      on rise(clk) { if q == 'm { failures = failures + 1; } }
+      run { wait 15us; report counted = failures; }
+    }`),
+  );
+  // K is 4, and would be 2.4 with the second stage's tau. The stated approximations allow 0.97 to 1.27 times as many.
+  const estimated = 15e-6 / 10 ** log10Mtbf;
+  expect(result.reports.counted).toBeGreaterThan(0.97 * estimated - 4 * Math.sqrt(estimated));
+  expect(result.reports.counted).toBeLessThan(1.27 * estimated + 4 * Math.sqrt(estimated));
+});
+
+test("a flip-flop on both edges samples twice in a period", () => {
+  expect(crossingOf('wire p = dff(d, clk, edge = "both") after 50ps;').clockRate / 1e9).toBeCloseTo(2, 2);
+});
+
+test("only the release of a reset is a change of data", () => {
+  expect(crossingOf("wire p = dff(1, clk, reset = d) after 50ps;").dataRate * 1.37e-9).toBeCloseTo(1, 2);
+});
+
+test.each([
+  ["100ps", "300ps"],
+  ["300ps", "100ps"],
+])("of readers behind %s and %s, the later sets the slack", (first, second) => {
+  const reader = (name, delay) =>
+    `wire ${name}1 = p ^ ${name} after ${delay}; wire ${name} = dff(${name}1, clk) after 50ps;`;
+  const crossing = crossingOf(`wire p = dff(d, clk) after 50ps; ${reader("r", first)} ${reader("s", second)}`);
+  expect(slacksOf(crossing)).toEqual([650]);
+});
+
+test("a stage that is read too soon fails at every race, and no more often", () => {
+  const { log10Mtbf, clockRate, dataRate } = crossingOf(`wire p = dff(d, clk, window = 20ps) after 50ps;
+    wire y = p ^ r after 1.2ns; wire r = dff(y, clk) after 50ps;`);
+  expect(log10Mtbf).toBeCloseTo(-Math.log10(20e-12 * clockRate * dataRate), 9);
+});
+
+test("a stage's aperture takes from the slack of the one before", () => {
+  const [first, second] = apertures([
+    { window: 60, tau: 20, slack: 90 },
+    { window: 100, tau: 30, slack: 0 },
+  ]);
+  expect([first, second]).toEqual([expect.closeTo(30 * Math.exp(-2), 9), 50]);
 });
 
 describe("short periods add up only where they follow each other", () => {

@@ -68,6 +68,34 @@ describe("a pulse that harms in the simulator lies in a window", () => {
       windows: [[7, 10]],
     },
     {
+      name: "the condition of a slower path, to which the plain one yields",
+      source: testOf(`wire a = 0 after 1ns; wire c = a after transport(3ns);
+        wire y = x after paths(path(x, 1ns), path(x, 5ns, when = c)); ${RISE}`),
+      pulse: "at = 7ns, width = 1fs",
+      windows: [[7, 10]],
+    },
+    {
+      name: "a guard, as a gate starts anew after delivering a hazard",
+      source: testOf(
+        `wire a = 0 after 1ns; wire c = a after transport(1ns); wire x, y;
+        rule x -> y+ after 3ns; rule !x -> y- after 3ns; rule !x & c -> y- after 1ns;
+        run { wait 5ns; x <= 1; wait 1ns; x <= 0; wait 9ns; }`,
+        'hazards = "meta"',
+      ),
+      pulse: "at = 7ns, width = 1fs",
+      windows: [
+        [5, 6],
+        [7, 8],
+      ],
+    },
+    {
+      name: "a pending event that is taken back for one round",
+      source: testOf(`wire a = 0 after 1ns; wire c = a after transport(3ns); wire next = C(x, x);
+        wire early = 1 after 8ns init 0; wire y = early & !(x & !next & c) after 5ns; ${RISE}`),
+      pulse: "at = 7ns, width = 1fs",
+      windows: [[7, 10]],
+    },
+    {
       name: "the guard of a faster rule",
       source: testOf(`wire a = 0 after 1ns; wire c = a after transport(3ns);
         wire y; rule x -> y+ after 5ns; rule x & c -> y+ after 1ns; ${RISE}`),
@@ -180,6 +208,27 @@ describe("a net that the test bench answers", () => {
       expect.stringContaining("warning[ignored]: transients reach `a`"),
     ]);
   });
+});
+
+test("a strike on a gate that holds an 'm of its own leaves open when that resolves", () => {
+  const source = testOf(`wire i; wire a = C(i, 1, tau = 500ps) after 1ns init 0; wire b = a; ${GATED}
+    process { wait 1ns; i <= 'm; wait 3ns; i <= 0; }`);
+  const simulation = simulationOf(source);
+  simulation.run();
+  const [held, resolved] = simulation.signal("a").trace.map(({ time }) => time / NS);
+  expect(windowsOf(source)).toEqual([
+    [held, resolved],
+    [10, 12],
+  ]);
+});
+
+test("two strikes that leave the same gate at 'm, but not for as long, end differently", () => {
+  const source = testOf(`wire first, second, open; wire tick = clock(1ns); wire low = 0 after 1ns;
+    wire c = c & !first init 0; wire d = d & !second init 0;
+    wire b = c | d | (tick & low) after 10ns; wire y = b & open after 1ns;
+    process { wait 2ns; first <= 1; wait 4ns; second <= 1; wait 8ns; open <= 1; } run 20ns;`);
+  const { nets } = analyse(source, { targets: ["c", "d"], until: 2 * NS, grace: 18 * NS });
+  expect(nets.map(({ probability }) => probability)).toEqual([0, 1]);
 });
 
 test("a check that fails in the grace period holds up no other process", () => {
