@@ -15,6 +15,7 @@ const BETWEEN = 3;
 const PULSE_LEAD = 4;
 
 const covers = (windows, time: number) => windows.some(([from, to]) => from <= time && time < to);
+const resolutionsIn = ({ observations }) => observations.filter(({ kind }) => kind === "metastable");
 
 /** One circuit, whose test runs for twice `duration`, with its fault-free run. */
 class Trial {
@@ -24,6 +25,7 @@ class Trial {
   private readonly dice;
   private readonly bench;
   private readonly faultFree;
+  private readonly resolutions;
 
   constructor(
     private readonly seed: number,
@@ -40,6 +42,7 @@ class Trial {
     this.rounds = whole.rounds;
     this.bench = new Bench(this.netlist, observed);
     this.faultFree = this.observe();
+    this.resolutions = resolutionsIn(this.bench.simulation.result());
   }
 
   fail(what: string) {
@@ -69,10 +72,20 @@ class Trial {
     return this.bench.rounds.map(({ time, changes }) => ({ time, changes: changes.sort() }));
   }
 
-  /** A pulse may set off a race in a zero-delay loop, which ends the run. */
+  /**
+   * A pulse may set off a race in a zero-delay loop, which ends the run. It may also leave a gate an 'm to resolve. That
+   * uses up draws, so the runs part by chance when the gate next resolves one of the fault-free run.
+   */
   private runsAsFaultFree() {
     const struck = this.observe();
-    const end = this.bench.simulation.result().failures[0]?.time ?? Number.POSITIVE_INFINITY;
+    const result = this.bench.simulation.result();
+    const added = resolutionsIn(result).filter(
+      ({ net, time }) => !this.resolutions.some((each) => each.net === net && each.time === time),
+    );
+    const redrawn = this.resolutions.find(({ net, time }) =>
+      added.some((each) => each.net === net && each.time < time),
+    );
+    const end = Math.min(result.failures[0]?.time ?? Infinity, redrawn?.time ?? Infinity);
     const [got, wanted] = [struck, this.faultFree].map((rounds) => rounds.filter(({ time }) => time < end));
     return JSON.stringify(got) === JSON.stringify(wanted);
   }
