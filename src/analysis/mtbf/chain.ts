@@ -20,8 +20,6 @@ interface Stage {
   readonly gate: number;
   readonly captures: Map<string, Capture>;
   readonly openings: readonly OpenProbe[];
-  /** The stage and the logic behind it. */
-  readonly timed: readonly number[];
 }
 
 const keyOf = ({ net, levels }: Trigger): string => `${net} ${levels}`;
@@ -64,9 +62,7 @@ export class ChainProbe {
     const probeOf = (blind: number): GapProbe => new GapProbe(blind, Math.max(1, tau));
     const captures = new Map([[keyOf(own), { trigger: own, path: 0, probe: probeOf(0) }]]);
     const openings = new Map<string, OpenProbe>();
-    const timed = new Set([gate]);
-    const isPassed = (reader: number): boolean => wiring.isLogic(reader) && timed.add(reader).size > 0;
-    for (const [reader, path] of wiring.endpoints(gate, isPassed)) {
+    for (const [reader, path] of wiring.endpoints(gate, (each) => wiring.isLogic(each))) {
       const isLocal = wiring.isSampler(reader) && domains.of(reader) === domains.of(gate);
       const trigger = isLocal ? wiring.triggerOf(reader) : own;
       const capture = captures.get(keyOf(trigger)) ?? { trigger, path, probe: probeOf(delay) };
@@ -76,7 +72,7 @@ export class ChainProbe {
       if (type === "latch" && isLocal && !openings.has(key))
         openings.set(key, new OpenProbe(this.trial.activity, own.net, trigger, least, most + path));
     }
-    return { gate, captures, openings: [...openings.values()], timed: [...timed] };
+    return { gate, captures, openings: [...openings.values()] };
   }
 
   /** The capture by the next stage. */
@@ -99,9 +95,7 @@ export class ChainProbe {
   objection(timings: readonly StageTiming[]): string | undefined {
     const { stages, trial } = this;
     if (trial.hasUnboundedDelays) return "with unbounded delays there is no least slack";
-    for (const { gate, timed, openings } of stages) {
-      const slowed = timed.find((each) => trial.activity.slowed.has(each));
-      if (slowed !== undefined) return `a fault slows ${this.name(slowed)}`;
+    for (const { gate, openings } of stages) {
       if (openings.some(({ wasOpen }) => wasOpen)) return `${this.name(gate)} is read while it is transparent`;
     }
     const tightest = timings.map((timing, at) => ({ ...timing, slack: this.slack(at, "leastGap") as number }));

@@ -83,8 +83,8 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
   // then is it known what to time.
   const survey = prepareTrial(netlist, options);
   const result = survey.run();
-  const { changes, wasMetastable } = survey.activity;
-  const wiring = new Wiring(netlist);
+  const { changes, wasMetastable, slowed } = survey.activity;
+  const wiring = new Wiring(netlist, slowed);
   const domains = new Domains(wiring, changes);
   const again = (): Trial => prepareTrial(netlist, { ...options, print: undefined });
   let phasing: Trial | undefined;

@@ -12,8 +12,8 @@ export class Activity implements Tracer {
   /** By net: changes between 0 and 1, as `count` has them, and whether it ever showed 'm. */
   readonly changes: Float64Array;
   readonly wasMetastable: Uint8Array;
-  /** The gates that a `slow` fault is armed on. */
-  readonly slowed = new Set<number>();
+  /** By gate: the most that a `slow` fault has added to its delay. */
+  readonly slowed = new Map<number, number>();
   private readonly listeners = new Map<number, { readonly levels: number; readonly hear: Listener }[]>();
 
   /** `clean` starts as each net's level, and goes on as its last clean one. */
@@ -28,8 +28,9 @@ export class Activity implements Tracer {
     this.listeners.set(net, listeners);
   }
 
-  noteFault({ kind, gate }: NetFault): void {
-    if (kind === "slow") this.slowed.add(gate >> RECORD_SHIFT);
+  noteFault({ gate, extra }: NetFault): void {
+    const row = gate >> RECORD_SHIFT;
+    if (extra) this.slowed.set(row, Math.max(this.slowed.get(row) ?? 0, extra.riseMax, extra.fallMax));
   }
 
   record(time: number, entries: Int32Array, count: number): void {

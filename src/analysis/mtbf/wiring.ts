@@ -26,7 +26,11 @@ export class Wiring {
   private readonly rank: Int32Array;
   private readonly readerLists: NetLists;
 
-  constructor(readonly netlist: Netlist) {
+  /** `slowed` is what faults add to the delays of gates. */
+  constructor(
+    readonly netlist: Netlist,
+    private readonly slowed: ReadonlyMap<number, number> = new Map(),
+  ) {
     const { gates } = netlist;
     const { order, loops } = orderGates(netlist, (gate) => isCombinational(gates.kind[gate]));
     this.order = order;
@@ -82,17 +86,18 @@ export class Wiring {
   }
 
   /** The gate's channel, and those of its paths. */
-  channelsOf(gate: number): Channel[] {
+  private channelsOf(gate: number): Channel[] {
     const { channels, gates, arcs } = this.netlist;
     return [channels[gates.channel[gate]], ...(arcs.get(gate)?.map((arc) => arc.channel) ?? [])];
   }
 
   /** The least and the most that a change takes to pass a gate. A spacing may hold it back behind another. */
   delayBounds(gate: number): [least: number, most: number] {
+    const extra = this.slowed.get(gate) ?? 0;
     return this.channelsOf(gate).reduce<[number, number]>(
       ([least, most], channel) => [
         Math.min(least, leastDelay(channel)),
-        Math.max(most, Math.max(channel.riseMax, channel.fallMax) + channel.spacing - 1),
+        Math.max(most, Math.max(channel.riseMax, channel.fallMax) + channel.spacing - 1 + extra),
       ],
       [Number.POSITIVE_INFINITY, 0],
     );
@@ -101,7 +106,8 @@ export class Wiring {
   /** The longest that a sampler takes to show 'm, or logic to show the level that follows it. */
   delayOf(gate: number): number {
     if (!this.isSampler(gate)) return this.delayBounds(gate)[1];
-    return this.channelsOf(gate).reduce((most, channel) => Math.max(most, maxDelayTo(channel, META)), 0);
+    const own = this.channelsOf(gate).reduce((most, channel) => Math.max(most, maxDelayTo(channel, META)), 0);
+    return own + (this.slowed.get(gate) ?? 0);
   }
 
   /** The repeaters between `net` and the first net upstream that is no repeater's. */

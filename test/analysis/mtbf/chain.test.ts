@@ -90,6 +90,12 @@ test("a transport delay's spacing takes from the slack", () => {
   expect(slacksOf(crossing)).toEqual([740, 950]);
 });
 
+test("so does a fault that slows a stage or the logic behind it", () => {
+  const crossing = crossingOf(`wire p = dff(d, clk) after 50ps; wire y = p after 10ps; wire q = dff(y, clk) after 50ps;
+    inject slow(y, risefall(100ps, 300ps)); inject slow(q, 7ps);`);
+  expect(slacksOf(crossing)).toEqual([640, 943]);
+});
+
 describe("no figure is given", () => {
   const P = "wire p = dff(d, clk) after 50ps;";
   const second = (data: string, clock = "clk", timing = "") => `wire q = dff(${data}, ${clock}${timing}) after 50ps;`;
@@ -105,8 +111,6 @@ describe("no figure is given", () => {
     [/hold/, `${LATCH} 50ps; ${late("40ps")} ${second("p", "late", SLOW_TO_RESOLVE)}`],
     [/`p` is read while it is transparent/, `${LATCH} 50ps; ${second("p", "!clk")}`],
     [/transparent/, `${LATCH} [40ps, 60ps]; ${late("50ps")} ${second("p", "late")}`],
-    [/a fault slows `p`/, `${P} ${second("p")} inject slow(p, 900ps);`],
-    [/a fault slows `y`/, `${P} wire y = p after 10ps; ${second("y")} inject slow(y, 900ps);`],
     [/a hazard of `y` outlasts/, `${P} wire y = p after inertial(500ps, hazard = 'm); ${second("y")}`],
     [/too little slack/, `wire p = dff(d, clk, tau = 10ps) after 50ps; ${second("p", "clk", SLOW_TO_RESOLVE)}`],
   ])("for %s: %s", (reason, body) => {
@@ -129,6 +133,5 @@ describe("no figure is given", () => {
     `${P} wire y = p after inertial(400ps, hazard = 'm); ${second("y")}`,
     `wire p = dff(d, clk) after [40ps, 60ps]; wire y = p after 20ps; ${late("50ps")} ${second("y", "late")}`,
     `${LATCH} 50ps; ${second("p")}`,
-    `${P} ${second("p")} wire z = clk after 1ps; inject slow(z, 900ps);`,
   ])("but it is for %s", (body) => expect(crossingOf(body).log10Mtbf).toBeGreaterThan(0));
 });

@@ -45,7 +45,7 @@ test("estimates agree with the failures that the simulator counts", () => {
     ).toEqual([leastSlacks.map((_, at) => `q${at}`)]);
     const [crossing] = crossings;
     if (crossing.log10Mtbf === undefined) {
-      expect(crossing.unmeasured, context).toMatch(/transparent|slows|setup|hold|slack/);
+      expect(crossing.unmeasured, context).toMatch(/transparent|setup|hold|slack/);
       withheld++;
       continue;
     }

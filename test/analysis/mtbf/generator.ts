@@ -110,7 +110,10 @@ class Generator extends Dice {
       lines.push(`wire q${at} = ${cell} after ${this.delay(delay)} init 0;`);
       if (isLatch) kinds.push("latch");
       if (turns) kinds.push("opposite edge");
-      if (this.odd("slow fault") && this.chance(30)) lines.push(`inject slow(q${at}, ${this.time(gap / 3)});`);
+      if (this.odd("slow fault") && this.chance(30)) {
+        lines.push(`inject slow(q${at}, ${this.time(gap / 3)});`);
+        leastSlacks[at] -= (this.scale * gap) / 3;
+      }
       if (isLast) {
         lines.push(`wire reader = dff(!reader, ${clock}, edge = "${edge}", enable = y${at}, window = 0fs) after 1fs;`);
         lines.push(`on ${isBoth ? "change" : edge}(${clock}) { if y${at} == 'm { failures = failures + 1; } }`);

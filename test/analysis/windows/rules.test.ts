@@ -120,8 +120,8 @@ describe("a pulse that harms in the simulator lies in a window", () => {
     },
     {
       name: "one of two detectors of 'm",
-      source: testOf(`wire a = 0 after 1ns; wire c = a after transport(3ns); wire d = a after transport(1ns);
-        wire y = metastable(c) ^ metastable(d); run 20ns;`),
+      source: testOf(`wire a = 0 after 1ns; wire c = a after transport(3ns); wire d = a after 3ns;
+        wire y = metastable(c) ^ metastable(d) after transport(1ns); run 20ns;`),
       pulse: "at = 7ns, width = 1fs, value = 'm",
       windows: [[0, 20]],
     },
