@@ -19,7 +19,7 @@ export function runLimit(netlist: Netlist, message: string, hint: string): AnetE
 }
 
 /** Throws a `limit` error if the heap is nearly full. */
-export function requireMemory(netlist: Netlist): void {
+export function requireFreeHeap(netlist: Netlist): void {
   const problem = memoryShortage();
   if (!problem) return;
   problem.span = netlist.span;

@@ -38,6 +38,13 @@ export const CORRECTIONS: readonly Correction[] = [
       "Verilog.observations.all": "043b9a20ac8b",
     },
   }),
+  ...rows("The release left a slow fault out of the slack.", {
+    "commands: mtbf of a run that fails": {
+      "json.crossings[1].stages[1].slack": 353000,
+      "json.crossings[1].log10Mtbf": 37.95280856330479,
+      "json.crossings[1].mtbf": "2.84e30 years",
+    },
+  }),
   ...rows("The delay that SDF puts on a wire is no net to strike. The release gives 1 for both real ones.", {
     "commands: windows of a foreign netlist": { "json.probability": 1 },
   }),

@@ -13,7 +13,7 @@ import type { Golden } from "./golden.js";
 import { netsInSight, selectObserved } from "./observed.js";
 import type { RunOutcome } from "./outcome.js";
 import { areDefects, type CampaignFault, canStrike, Plan } from "./plan.js";
-import { reportedSignal, requireLink, selectTargets, type Target } from "./targets.js";
+import { reportedName, requireLink, selectTargets, type Target } from "./targets.js";
 
 /** Plain data. Times are femtoseconds; `docs/campaigns.md` has the defaults. */
 export interface CampaignOptions extends Partial<Omit<KernelOptions, "print">> {
@@ -86,9 +86,8 @@ export class Campaign {
       options.observe,
       rule === "chip" ? undefined : (net) => !cores.has(net),
     );
-    this.observed = this.observedNets.map(
-      (net) =>
-        signalName(netlist, rule === "chip" ? reportedSignal(netlist, net) : netlist.gates.output[net]) as string,
+    this.observed = this.observedNets.map((net) =>
+      rule === "chip" ? reportedName(netlist, net) : (signalName(netlist, netlist.gates.output[net]) as string),
     );
     const until = options.until ?? netlist.stimulus?.endTime ?? Number.POSITIVE_INFINITY;
     this.runs = new FaultyRuns(netlist, settings, this.observedNets, until, forks);

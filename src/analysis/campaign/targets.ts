@@ -1,9 +1,10 @@
 import { plainError } from "../../diagnostics/diagnostic.js";
+import { watchMemory } from "../../diagnostics/memory.js";
 import { printString } from "../../dsl/printer.js";
 import { type Chip, chipOf } from "../../netlist/chip.js";
 import { withFaultSites } from "../../netlist/edits.js";
 import { findSignals, matchesGlob, requireSignals } from "../../netlist/glob.js";
-import { declarationOf, designSignalOf, scopePath, scopePrefix, signalName } from "../../netlist/names.js";
+import { declarationOf, designSignalOf, netName, scopePath, scopePrefix, signalName } from "../../netlist/names.js";
 import { GateKind, hasDelay, isFlipFlop, type Netlist, ScopeKind } from "../../netlist/netlist.js";
 import { forkBranches, wayToDriver } from "./forks.js";
 
@@ -69,9 +70,13 @@ export function scopeOfSignal(netlist: Netlist, signal: number): number {
 }
 
 /** The signal that stands for a net in a report: the design's outermost, if it has one. */
-export function reportedSignal(netlist: Netlist, net: number): number {
+function reportedSignal(netlist: Netlist, net: number): number {
   const signal = designSignalOf(netlist, net);
   return signal < 0 ? netlist.gates.output[net] : signal;
+}
+
+export function reportedName(netlist: Netlist, net: number): string {
+  return signalName(netlist, reportedSignal(netlist, net)) ?? netName(netlist, net);
 }
 
 export function branchTargets(netlist: Netlist, ports: readonly number[]): Target[] {
@@ -164,6 +169,7 @@ class Selector {
     const stems = this.stems();
     const storedBits = this.storedBits(stems);
     const nets = stems.flatMap((net): Target | [] => {
+      watchMemory("the list of targets", { span: whole.span, sources: whole.sources });
       const stored = storedBits.get(net);
       const isWire = chip.hasWire(net) || this.named.has(net);
       if (!isWire && stored === undefined) return [];

@@ -1,5 +1,5 @@
 import { CONTROL_PIN, DATA_PIN, ENABLE_PIN } from "../../cells/sampler.js";
-import { requireMemory } from "../run-budget.js";
+import { requireFreeHeap } from "../run-budget.js";
 import type { Domains } from "./domains.js";
 import type { Wiring } from "./wiring.js";
 
@@ -35,7 +35,7 @@ export function findCrossings(wiring: Wiring, domains: Domains, isForeign: IsFor
     const { nets, isRelease } = sampledNets(wiring, domains, sampler);
     const inputs = [...new Set(nets)].filter((net) => foreignIn(net).length > 0);
     if (inputs.length === 0) continue;
-    requireMemory(wiring.netlist);
+    requireFreeHeap(wiring.netlist);
     const hasLogicInFront = !isRelease && inputs.some((net) => wiring.isLogic(wiring.behindRepeaters(net)));
     heads.set(sampler, {
       domain,
@@ -79,7 +79,7 @@ export function findQualified(wiring: Wiring, domains: Domains, crossings: reado
     const key = `${domain} ${sideOf(origins[0])}`;
     const reached = steered.get(key) ?? new Set<number>();
     steered.set(key, reached);
-    requireMemory(wiring.netlist);
+    requireFreeHeap(wiring.netlist);
     const queue = stages.slice(-1);
     for (const net of queue) {
       for (const reader of wiring.readers(net)) {

@@ -1,6 +1,6 @@
 import { CONTROL_PIN } from "../../cells/sampler.js";
 import { cellOf, GateKind, holdsStateOnNet } from "../../netlist/netlist.js";
-import { requireMemory } from "../run-budget.js";
+import { requireFreeHeap } from "../run-budget.js";
 import type { Wiring } from "./wiring.js";
 
 const NONE: readonly number[] = [];
@@ -32,7 +32,7 @@ export class Domains {
       entries += 1 + all.size;
       if (entries < ENTRIES_PER_CHECK) continue;
       entries = 0;
-      requireMemory(wiring.netlist);
+      requireFreeHeap(wiring.netlist);
     }
   }
 

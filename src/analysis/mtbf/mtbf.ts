@@ -5,7 +5,7 @@ import { listWords } from "../../diagnostics/wording.js";
 import { gateName } from "../../netlist/chip.js";
 import { gateSpan, type Netlist } from "../../netlist/netlist.js";
 import { FEMTOSECONDS_PER_SECOND } from "../../values/value.js";
-import { requireMemory } from "../run-budget.js";
+import { requireFreeHeap } from "../run-budget.js";
 import { ChainProbe } from "./chain.js";
 import { type Crossing, findCrossings, findQualified, sampledNets } from "./crossings.js";
 import { Domains } from "./domains.js";
@@ -98,7 +98,7 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
     for (const origin of sampledNets(wiring, domains, sampler).nets.flatMap((net) => domains.originsOf(net))) {
       if (origin === domain || !domains.isExternal(origin) || phases.has(`${origin} ${domain}`)) continue;
       phasing ??= again();
-      requireMemory(netlist);
+      requireFreeHeap(netlist);
       const probe = new PhaseProbe(phasing.activity, domain, { net: origin, levels: RISES | FALLS });
       phases.set(`${origin} ${domain}`, { origin, domain, probe });
     }
@@ -114,7 +114,7 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
   const found = findCrossings(wiring, domains, isForeign);
   const timing = again();
   const chains = found.map(({ stages }) => {
-    requireMemory(netlist);
+    requireFreeHeap(netlist);
     return new ChainProbe(wiring, domains, timing, stages);
   });
   if (found.length > 0) timing.run();
@@ -135,7 +135,7 @@ export function estimateMtbf(netlist: Netlist, options: MtbfOptions = {}): MtbfR
 
   const problems = new ProblemList(netlist.sources);
   const crossings = found.map((crossing, index): MtbfCrossing => {
-    requireMemory(netlist);
+    requireFreeHeap(netlist);
     const { stages, inputs, isRelease } = crossing;
     const { net, levels } = wiring.triggerOf(stages[0]);
     const dataChanges = inputs.reduce((sum, input) => sum + changes[input], 0);

@@ -3,13 +3,12 @@ import { type OptionNames, requireKnownOptions } from "../../diagnostics/options
 import type { Span } from "../../diagnostics/source.js";
 import { groupDigits, listWords } from "../../diagnostics/wording.js";
 import { kernelOptionsFor } from "../../kernel/options.js";
-import { netName } from "../../netlist/names.js";
 import type { Netlist } from "../../netlist/netlist.js";
 import { runOf } from "../../netlist/program.js";
 import type { Settings } from "../../netlist/settings.js";
 import { selectObserved } from "../campaign/observed.js";
-import { selectTargets } from "../campaign/targets.js";
-import { requireMemory, runLimit } from "../run-budget.js";
+import { reportedName, selectTargets } from "../campaign/targets.js";
+import { requireFreeHeap, runLimit } from "../run-budget.js";
 import { netsSteeringBench } from "./bench.js";
 import { runFaultFree } from "./fault-free.js";
 import { WINDOWS_LIMITS } from "./limits.js";
@@ -102,7 +101,7 @@ function requireFit(netlist: Netlist, options: WindowsOptions, until: number | u
 
 function unansweredWarning(netlist: Netlist, nets: readonly number[], span: Span | undefined): Diagnostic {
   const names = listWords(
-    nets.map((net) => `\`${netName(netlist, net)}\``),
+    nets.map((net) => `\`${reportedName(netlist, net)}\``),
     "and",
     4,
   );
@@ -136,7 +135,7 @@ export function findWindows(netlist: Netlist, options: WindowsOptions): Windows 
     const windows: [number, number][] = [];
     for (let start = 0, to = 0; start < end; start = to) {
       progress?.((index + start / end) / targets.length, name);
-      if (++intervals % INTERVALS_PER_CHECK === 0) requireMemory(netlist);
+      if (++intervals % INTERVALS_PER_CHECK === 0) requireFreeHeap(netlist);
       to = Math.min(strikes.steadyUntil(net, start), end);
       const from = firstFatal(strikes, net, start, to);
       const last = windows.at(-1);
@@ -159,7 +158,7 @@ export function findWindows(netlist: Netlist, options: WindowsOptions): Windows 
     endTime: end,
     grace: run.horizon - end,
     hazards: run.hazards,
-    observed: observed.map((net) => netName(netlist, net)),
+    observed: observed.map((net) => reportedName(netlist, net)),
     nets,
     complete: unanswered.length === 0,
     diagnostics: unanswered.length === 0 ? [] : [unansweredWarning(netlist, unanswered, steering.get(unanswered[0]))],

@@ -54,7 +54,10 @@ function factsOf({ result, windows }: RunPageOptions): string[] {
     ];
   const { probability, observed, grace } = windows;
   const reach = `${listWords(observed, "or", 4)} by ${formatTime(windows.endTime + grace)}`;
-  return [`probability ${Number(probability.toPrecision(6))} that a transient reaches ${reach}`, ...run];
+  return [
+    `probability ${windows.complete ? "" : "at least "}${Number(probability.toPrecision(6))} that a transient reaches ${reach}`,
+    ...run,
+  ];
 }
 
 /** What the page lacks of the run's time and of its events. */

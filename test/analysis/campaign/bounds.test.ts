@@ -103,6 +103,7 @@ describe("memory", () => {
     expect(small.length).toBeGreaterThan(20);
     // Each holds the list twice, and an element counts as 32 bytes of the 200 MB.
     expect(large.length).toBeLessThanOrEqual(1 + 200e6 / (2 * 32 * 300_000));
-    expect(large.at(-1)).toBeGreaterThan(70 * NS);
+    const gaps = [...large.slice(1), 100 * NS].map((time, at) => time - large[at]);
+    expect(Math.max(...gaps)).toBeLessThan((2 * 100 * NS) / large.length);
   });
 });
