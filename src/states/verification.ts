@@ -16,6 +16,8 @@ export interface Counterexample {
   readonly message: string;
   readonly location?: Location;
   readonly notes: readonly { readonly message: string; readonly location?: Location }[];
+  /** If a reset does not determine all state: the levels of that state from which the trace starts. */
+  readonly start?: Readonly<Record<string, 0 | 1>>;
   readonly trace: readonly TraceStep[];
 }
 

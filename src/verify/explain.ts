@@ -5,7 +5,7 @@ import { extensionOf } from "../formats/formats.js";
 import type { Explanation } from "../kernel/verdict.js";
 import { gateSpan, type Netlist } from "../netlist/netlist.js";
 import type { Counterexample, TraceStep } from "../states/verification.js";
-import { edgeName, type Model } from "./model.js";
+import { carriesPulses, edgeName, type Model } from "./model.js";
 import type { Moment, Walk } from "./walk.js";
 
 const MOST_NAMED = 16;
@@ -26,18 +26,19 @@ export function spanOf({ nodes, netlist }: Model, node: number): Span {
   return spec && timing === "input" ? spec.automaton.signals[spec.nets.indexOf(net)].span : placeOfGate(netlist, net);
 }
 
-export function eventOf({ nodes }: Model, { move = 0, levels }: Moment): string {
+export function eventOf({ nodes }: Model, { move = 0, levels, endsReset }: Moment): string {
+  if (endsReset) return "the end of the reset";
   return move < 0 ? `seu(${nodes[~move].name})` : edgeName(nodes[move], levels[move]);
 }
 
 function explainHazard({ model, moments }: Walk, node: number): Explanation {
   const last = moments[moments.length - 1];
-  const { name, isBranch, net } = model.nodes[node];
+  const { name, isBranch } = model.nodes[node];
   const direction = last.levels[node] === 0 ? "rise" : "fall";
-  const { channels, gates } = model.netlist;
-  const isWire = isBranch || channels[gates.channel[net]].kind === "transport";
+  const isWire = isBranch || carriesPulses(model, node);
+  const cause = last.move === undefined && !last.endsReset ? "a cell without delay" : eventOf(model, last);
   return {
-    message: `${name} is about to ${direction} when ${last.move === undefined ? "a cell without delay" : eventOf(model, last)} ${isWire ? "sends the next edge" : "disables it"}`,
+    message: `${name} is about to ${direction} when ${cause} ${isWire ? "sends the next edge" : "disables it"}`,
     span: spanOf(model, node),
   };
 }
@@ -82,6 +83,7 @@ function explain(walk: Walk): Explanation {
   const { model, finding, moments, lastFlips } = walk;
   const { node = -1, condition } = finding;
   const { nodes, netlist } = model;
+  const when = walk.undetermined && moments.length === 1 ? " while the reset is held" : "";
   if (condition) {
     const { levels } = moments[moments.length - 1];
     const readings = Array.from(condition.nets, (net) => `${nodes[net].name} = ${levels[net]}`);
@@ -99,9 +101,12 @@ function explain(walk: Walk): Explanation {
     case "conformance":
       return explainConformance(walk, node);
     case "interference":
-      return { message: `a rising and a falling rule of ${nodes[node].name} are both on`, span: spanOf(model, node) };
+      return {
+        message: `a rising and a falling rule of ${nodes[node].name} are both on${when}`,
+        span: spanOf(model, node),
+      };
     case "undefined":
-      return { message: `${nodes[node].name} can become 'm or 'x`, span: spanOf(model, node) };
+      return { message: `${nodes[node].name} can become 'm or 'x${when}`, span: spanOf(model, node) };
     case "oscillation": {
       const restless = [...new Set(lastFlips.slice(lastFlips.length >> 1))].filter(
         (each) => nodes[each].timing !== "logic",
@@ -115,19 +120,38 @@ function explain(walk: Walk): Explanation {
 }
 
 function traceOf({ model, moments }: Walk): TraceStep[] {
-  return moments.slice(1).map((moment) => {
-    const { move = 0 } = moment;
-    return {
-      event: eventOf(model, moment),
-      location: locate(model.netlist.sources, spanOf(model, move < 0 ? ~move : move)),
-    };
-  });
+  return moments
+    .filter(({ move }) => move !== undefined)
+    .map((moment) => {
+      const { move = 0 } = moment;
+      return {
+        event: eventOf(model, moment),
+        location: locate(model.netlist.sources, spanOf(model, move < 0 ? ~move : move)),
+      };
+    });
+}
+
+/** The levels that a walk needs of the state that the reset does not determine, if there is any. */
+export function startNeeded({ model: { nodes }, undetermined = [] }: Walk): Pick<Counterexample, "start" | "notes"> {
+  if (undetermined.length === 0) return { notes: [] };
+  const levels = undetermined.map((node) => [nodes[node].name, nodes[node].start as 0 | 1] as const);
+  const readings = levels.map(([name, level]) => `${name} = ${level}`);
+  const message = `when the reset leaves ${listWords(readings, "and", MOST_NAMED)}`;
+  return { start: Object.fromEntries(levels), notes: [{ message }] };
 }
 
 export function counterexampleOf(walk: Walk): Counterexample {
+  const start = startNeeded(walk);
   const { message, span, notes = [] } = explain(walk);
   const location = span && locate(walk.model.netlist.sources, span);
-  return { check: walk.finding.check, message, location, notes, trace: traceOf(walk) };
+  return {
+    check: walk.finding.check,
+    message,
+    location,
+    ...start,
+    notes: [...start.notes, ...notes],
+    trace: traceOf(walk),
+  };
 }
 
 /** The error for a walk that leads to something which the model cannot follow. */
@@ -138,8 +162,9 @@ export function beyondModel(walk: Walk): Problem | undefined {
   const events = traceOf(walk).map(({ event }) => event);
   const [limit, remedy] =
     kind === "pulse"
-      ? ["follows one edge at a time on a transport channel", "give it an inertial delay"]
+      ? ["follows one edge at a time on a channel with a pure delay", "give it an inertial delay"]
       : ["knows only 0 and 1", "give every `match` an `else`, and every multiplexer a power of two of inputs"];
   const way = events.length > 0 ? `after ${events.join(" ")}` : "at the start";
-  return new Problem("unsupported", `verify ${limit}, and ${message}`, span, `this happens ${way}`, remedy);
+  const when = [way, ...startNeeded(walk).notes.map((note) => note.message)].join(", ");
+  return new Problem("unsupported", `verify ${limit}, and ${message}`, span, `this happens ${when}`, remedy);
 }

@@ -2,7 +2,7 @@ import { pinLevel } from "../cells/level.js";
 import { printName } from "../dsl/printer.js";
 import { minimalCover, printCover } from "../formats/write/cover.js";
 import { UniqueNames } from "../formats/write/flat.js";
-import { FIGHT, type Model, type Node } from "./model.js";
+import { FIGHT, keepsLevel, type Model, type Node } from "./model.js";
 
 /** Writes a model as the gates of one `.anet` test. */
 export class FlatSource {
@@ -21,22 +21,19 @@ export class FlatSource {
 
   gates(): string[] {
     const { nodes } = this.model;
-    const isCopyInCell = ({ net, stores, isBranch }: Node, node: number): boolean =>
-      node !== net && !stores && !isBranch;
     return nodes.flatMap((each, node) =>
-      isCopyInCell(each, node) ? [] : this.gate(each, this.names[node], this.upset.has(node)),
+      each.isPinCopy ? [] : this.gate(each, this.names[node], this.upset.has(node)),
     );
   }
 
   private gate(node: Node, name: string, isUpset: boolean): string[] {
     const { timing, start, stores, outcomes } = node;
-    if (timing === "input") return [`wire ${name} init ${start};`];
+    if (timing === "input" || timing === "reset") return [`wire ${name} init ${start};`];
     if (timing === "never") return [`wire ${name} = ${start};`];
     const after = timing === "delayed" ? ` after ${this.delay}` : "";
     const init = timing === "logic" ? "" : ` init ${start}`;
     if (stores) return [`wire ${name} = ${this.cell(node, stores)}${init};`];
-    const keepsState =
-      timing === "instant" || outcomes.some((outcome, index) => outcome === FIGHT || outcome !== outcomes[index ^ 1]);
+    const keepsState = timing === "instant" || outcomes.includes(FIGHT) || keepsLevel(node);
     if (!keepsState && !isUpset) return [`wire ${name} = ${this.guard(node, 1)}${after}${init};`];
     return [
       `wire ${name}${init};`,

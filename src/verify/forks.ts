@@ -26,16 +26,20 @@ export function forksOf({ nodes, netlist, logicOrder }: Model): Fork[] {
     if (others.length === 0) owners[node] = only;
   }
 
+  const resetCount = nodes.filter(({ timing }) => timing === "reset").length;
   return [...netlist.gates.kind.keys()].flatMap((net) => {
     const { timing, inputs, rival } = nodes[net];
-    if (isInner(net) || timing === "never" || (timing !== "input" && inputs.length === 0)) return [];
+    if (isInner(net) || timing === "never" || (timing !== "input" && timing !== "reset" && inputs.length === 0))
+      return [];
     const readers = new Map<number, number[]>();
     for (const reader of readersOf[net]) {
       const owner = owners[reader];
       if (owner !== undefined && owner !== net && owner !== rival)
         readers.set(owner, [...(readers.get(owner) ?? []), reader]);
     }
-    return readers.size + Number(isOutput(net)) > 1 ? [{ net, readers }] : [];
+    // Several resets end together, as if they were branches of one.
+    const hasOtherBranch = timing === "reset" ? resetCount > 1 : isOutput(net);
+    return readers.size + Number(hasOtherBranch) > 1 ? [{ net, readers }] : [];
   });
 }
 

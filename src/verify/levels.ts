@@ -30,9 +30,12 @@ export class Levels {
   private readonly rank: Int32Array;
   private readonly logicOrder: Int32Array;
   private readonly waiting: RankSet;
+  /** Loop by loop, each after those that it reads. */
   private readonly looped: readonly number[];
+  private readonly loopOf: Int32Array;
   private readonly instant: readonly number[];
   private readonly afterwards: readonly number[];
+  private readonly pinCopies: readonly number[];
   /** Whether any flip can bring on others. */
   readonly hasFollowers: boolean;
 
@@ -40,7 +43,7 @@ export class Levels {
     const timed = (...timings: Timing[]): number[] =>
       [...nodes.keys()].filter((node) => timings.includes(nodes[node].timing));
     this.of = new Uint8Array(nodes.length);
-    this.nodeAtBit = Int32Array.from(timed("delayed", "input", "looped", "instant", "afterwards"));
+    this.nodeAtBit = Int32Array.from(timed("delayed", "input", "reset", "looped", "instant", "afterwards"));
     this.bitOf = new Int32Array(nodes.length).fill(-1);
     for (const [bit, node] of this.nodeAtBit.entries()) this.bitOf[node] = bit;
     this.stateWords = (this.nodeAtBit.length + 31) >> 5;
@@ -72,21 +75,28 @@ export class Levels {
     this.rank = new Int32Array(nodes.length).fill(-1);
     for (const [rank, node] of logicOrder.entries()) this.rank[node] = rank;
     this.waiting = new RankSet(logicOrder.length);
-    this.looped = timed("looped");
+    this.loopOf = Int32Array.from(nodes, ({ loop = -1 }) => loop);
+    this.looped = timed("looped").sort((a, b) => this.loopOf[a] - this.loopOf[b]);
     this.instant = timed("instant");
     this.afterwards = timed("afterwards");
+    this.pinCopies = timed("instant", "afterwards").filter((node) => nodes[node].isPinCopy);
     this.hasFollowers =
       logicOrder.some((node) => nodes[node].inputs.length > 0) || this.instant.length + this.looped.length > 0;
     for (const [node, { start }] of nodes.entries()) if (start === 1) this.toggle(node);
+    for (const rank of logicOrder.keys()) this.waiting.add(rank);
   }
 
   activity(node: number): number {
     return this.activities[this.rows[node]];
   }
 
+  /** Whether a stable node would go back at once if it were flipped, as a transparent latch does. */
+  isForced(node: number): boolean {
+    return this.activities[this.rows[node] + 1 - 2 * this.of[node]] === EXCITED;
+  }
+
   /** Lets the first instant pass. Returns whether it has settled. */
   start(): boolean {
-    for (const rank of this.logicOrder.keys()) this.waiting.add(rank);
     return this.settle();
   }
 
@@ -95,6 +105,25 @@ export class Levels {
     this.flipCount = 0;
     this.flip(node);
     return !this.hasFollowers || this.settle();
+  }
+
+  /** The same for several nodes in one instant. */
+  fireTogether(nodes: Iterable<number>): boolean {
+    this.flipCount = 0;
+    for (const node of nodes) this.flip(node);
+    return this.settle();
+  }
+
+  /** Gives a node a level, as a power-up does. `rest` must follow. */
+  put(node: number, level: number): void {
+    this.flipCount = 0;
+    if (this.of[node] !== level) this.flip(node);
+  }
+
+  /** Brings logic up to date, and lets no flip-flop take the levels that were `put` for an edge. */
+  rest(): void {
+    this.settleLogic();
+    for (const node of this.pinCopies) if (this.activity(node) === EXCITED) this.toggle(node);
   }
 
   /** For a circuit without followers: puts the other gates that a flip would disable in a list, and returns how many. */
@@ -176,7 +205,8 @@ export class Levels {
     this.settleLogic();
     if (looped.length + instant.length === 0) return true;
     for (let rounds = 0; rounds <= ROUNDS_PER_NODE * (looped.length + instant.length); rounds++) {
-      let excited = this.excitedAmong(looped);
+      // A loop sees none of the passing values of those ahead of it.
+      let excited = this.excitedAmong(looped).filter((node, _, [first]) => this.loopOf[node] === this.loopOf[first]);
       if (excited.length === 0) {
         excited = this.excitedAmong(instant);
         if (excited.length === 0) {

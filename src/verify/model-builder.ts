@@ -4,6 +4,7 @@ import { isClean, type Level, pinLevel } from "../cells/level.js";
 import { grantLevel } from "../cells/mutex.js";
 import { INTERFERING } from "../cells/primitive.js";
 import { CONTROL_PIN, DATA_PIN, ENABLE_PIN, withControls } from "../cells/sampler.js";
+import { overridden } from "../cells/storage.js";
 import { thresholdLevel } from "../cells/threshold.js";
 import { Problem, plainError } from "../diagnostics/diagnostic.js";
 import { inputsOf, namesOfNets } from "../formats/write/flat.js";
@@ -18,6 +19,7 @@ import {
   isCombinational,
   type Netlist,
   NO_INIT,
+  pinsOf,
 } from "../netlist/netlist.js";
 import { copyOf, FIGHT, type Model, type Node, type Timing, UNDEFINED } from "./model.js";
 import { matchNets } from "./patterns.js";
@@ -31,6 +33,7 @@ export interface ModelOptions {
 
 type Behaviour = Pick<Node, "inputs" | "weights" | "outcomes" | "threshold">;
 
+const [SET_PIN, RESET_PIN] = [2, 3];
 const GREATEST_WEIGHT = 1 << 20;
 
 /** Builds nodes from the tables and cell definitions that the kernel runs. */
@@ -44,6 +47,7 @@ class ModelBuilder {
   constructor(
     private readonly netlist: Netlist,
     { slow = [], allow = [] }: ModelOptions,
+    private readonly resets: ReadonlySet<number>,
   ) {
     const { spec, gates } = netlist;
     this.nodes = new Array(gates.count);
@@ -65,17 +69,17 @@ class ModelBuilder {
     const isLogic = (net: number): boolean => isCombinational(gates.kind[net]) && !this.isDelayed(net);
     // The named gates of a loop without delay hold state, and update together.
     const { order, loops } = orderGates(netlist, isLogic);
-    const looped = new Set(
-      loops.flatMap(({ from, to }) => [...order.subarray(from, to)]).filter((net) => gates.output[net] >= 0),
-    );
-    // As for `init = "random"`, a net with `init` in a loop of plain gates counts as state.
+    const loopOf = new Map<number, number>();
+    for (const [loop, { from, to }] of loops.entries())
+      for (const net of order.subarray(from, to)) if (gates.output[net] >= 0) loopOf.set(net, loop);
+    // As for `init = "random"`, a net with `init` in a loop of plain gates counts as state. After a reset, any there does.
     const plain = orderGates(netlist, (net) => isCombinational(gates.kind[net]));
     const latching = new Set(
       plain.loops
         .flatMap(({ from, to }) => [...plain.order.subarray(from, to)])
-        .filter((net) => gates.init[net] !== NO_INIT),
+        .filter((net) => gates.init[net] !== NO_INIT || this.resets.size > 0),
     );
-    for (let net = 0; net < gates.count; net++) nodes[net] = this.nodeOf(net, looped.has(net), latching.has(net));
+    for (let net = 0; net < gates.count; net++) nodes[net] = this.nodeOf(net, loopOf.get(net), latching.has(net));
     const logicOrder = [...orderGates(netlist, (net) => nodes[net].timing === "logic" && isLogic(net)).order];
     const cellOutputs = [...gates.kind.keys()].filter((net) => nodes[net].timing === "logic" && !isLogic(net));
     return { netlist, nodes, logicOrder: [...cellOutputs, ...logicOrder] };
@@ -83,6 +87,11 @@ class ModelBuilder {
 
   private isDelayed(net: number): boolean {
     return hasDelay(this.netlist, net) || this.slowed.has(net);
+  }
+
+  private isConstant(net: number): boolean {
+    const { gates } = this.netlist;
+    return gates.kind[net] === GateKind.Logic && pinsOf(gates, net).length === 0 && !this.isDelayed(net);
   }
 
   private allowsHazard(net: number): boolean {
@@ -112,7 +121,7 @@ class ModelBuilder {
     return { inputs, weights: inputs.map((_, pin) => 2 << pin), outcomes };
   }
 
-  private nodeOf(net: number, isLooped: boolean, isLatching: boolean): Node {
+  private nodeOf(net: number, loop: number | undefined, isLatching: boolean): Node {
     const { netlist } = this;
     const kind = netlist.gates.kind[net];
     const cell = cellOf(netlist, net);
@@ -121,7 +130,8 @@ class ModelBuilder {
     if (kind === GateKind.Input || kind === GateKind.Open) {
       const isDriven = netlist.spec?.nets.includes(net) && kind === GateKind.Input;
       const start = kind === GateKind.Open ? 0 : own.start;
-      return { ...own, ...this.tabulate("keep", [], (level) => level), start, timing: isDriven ? "input" : "never" };
+      const when = isDriven ? "input" : this.resets.has(net) ? "reset" : "never";
+      return { ...own, ...this.tabulate("keep", [], (level) => level), start, timing: when };
     }
     if (cell?.spec.type === "mutex")
       return { ...own, ...this.grant(net, Number(cell.inverted)), timing: "delayed", holdsState: true };
@@ -143,7 +153,8 @@ class ModelBuilder {
     return {
       ...own,
       ...behaviour,
-      timing: timing(keepsState ? "instant" : isLooped ? "looped" : "logic"),
+      timing: timing(keepsState ? "instant" : loop === undefined ? "logic" : "looped"),
+      loop,
       holdsState: keepsState || (this.isDelayed(net) && (isLatching || behaviour.inputs.includes(net))),
     };
   }
@@ -187,6 +198,7 @@ class ModelBuilder {
         ...copyOf(pins[pin]),
         timing,
         start: netlist.start[pins[pin]],
+        isPinCopy: true,
       }) - 1;
     let behaviour: Behaviour;
     if (spec.type === "latch") {
@@ -197,15 +209,20 @@ class ModelBuilder {
       const sampled = pins.map((input, pin) =>
         pin === DATA_PIN || pin === ENABLE_PIN ? copy(pin, "afterwards") : input,
       );
-      behaviour = this.tabulate(
-        `dff ${spec.resetTo} ${spec.edge}`,
-        [...sampled, copy(CONTROL_PIN, "instant")],
-        (own, levels) => {
-          const clock = pinLevel(levels, CONTROL_PIN);
-          const isEdge = clock !== pinLevel(levels, pins.length) && DFF_RULES.samplesAt(spec, clock);
-          return withControls((isEdge ? DFF_RULES.sampled : DFF_RULES.held)(levels, own), levels, spec.resetTo);
-        },
+      // An edge takes `set` and `reset` from before its instant too. A constant is its own copy.
+      const controls = [SET_PIN, RESET_PIN].map((pin) =>
+        this.isConstant(pins[pin]) ? pins[pin] : copy(pin, "afterwards"),
       );
+      const inputs = [...sampled, copy(CONTROL_PIN, "instant"), ...controls];
+      behaviour = this.tabulate(`dff ${spec.resetTo} ${spec.edge}`, inputs, (own, levels) => {
+        const clock = pinLevel(levels, CONTROL_PIN);
+        const [lastClock, wasSet, wasReset] = [0, 1, 2].map((at) => pinLevel(levels, pins.length + at));
+        const isEdge = clock !== lastClock && DFF_RULES.samplesAt(spec, clock);
+        const level = isEdge
+          ? overridden(DFF_RULES.sampled(levels, own), wasSet, wasReset, spec.resetTo)
+          : DFF_RULES.held(levels, own);
+        return withControls(level, levels, spec.resetTo);
+      });
     }
     return (
       nodes.push({
@@ -221,6 +238,6 @@ class ModelBuilder {
   }
 }
 
-export function modelOf(netlist: Netlist, options: ModelOptions): Model {
-  return new ModelBuilder(netlist, options).build();
+export function modelOf(netlist: Netlist, options: ModelOptions, resets: ReadonlySet<number>): Model {
+  return new ModelBuilder(netlist, options, resets).build();
 }

@@ -1,6 +1,7 @@
 import type { DffSpec } from "../cells/dff.js";
 import type { LatchSpec } from "../cells/latch.js";
 import type { Netlist } from "../netlist/netlist.js";
+import type { StateSet } from "../states/state-set.js";
 
 /** When a node takes the level that its function gives. */
 export type Timing =
@@ -16,6 +17,8 @@ export type Timing =
   | "afterwards"
   /** When the specification lets it. */
   | "input"
+  /** Once, together with the other resets, before anything else. */
+  | "reset"
   | "never";
 
 // Beside 0 and 1, a function can have these outcomes.
@@ -35,6 +38,8 @@ export interface Node {
   readonly outcomes: Uint8Array;
   /** Set if the outcome is 1 from this summed weight on, counted in twos. */
   readonly threshold?: number;
+  /** With the timing "looped": the number of its loop. A loop comes after those that it reads. */
+  readonly loop?: number;
   /** Whether an upset can flip it. */
   readonly holdsState?: boolean;
   readonly allowsHazard?: boolean;
@@ -42,6 +47,8 @@ export interface Node {
   readonly rival?: number;
   /** Set on the state of a latch or a flip-flop, whose first inputs are that cell's pins or copies of them. */
   readonly stores?: LatchSpec | DffSpec;
+  /** Whether it is a flip-flop's memory of one of its pins. */
+  readonly isPinCopy?: boolean;
   /** Whether it is one branch of the fork of its net. */
   readonly isBranch?: boolean;
 }
@@ -54,10 +61,32 @@ export interface Model {
   readonly logicOrder: readonly number[];
 }
 
+/** The states that a reset can leave. */
+export interface Starts {
+  /** As `Levels` packs them, with the resets still held. */
+  readonly states: StateSet;
+  /** The nodes that hold state and differ among them. */
+  readonly undetermined: readonly number[];
+  /** The nodes that can still be about to switch. */
+  readonly unsettled: readonly number[];
+}
+
 const COPY = Uint8Array.of(0, 0, 1, 1);
 
 export function copyOf(input: number): Pick<Node, "inputs" | "weights" | "outcomes"> {
   return { inputs: [input], weights: [2], outcomes: COPY };
+}
+
+/** Whether a node's outcome can depend on its own level, other than through an input. */
+export function keepsLevel({ outcomes }: Node): boolean {
+  return outcomes.some((outcome, index) => outcome !== outcomes[index ^ 1]);
+}
+
+/** Whether a node's channel would deliver a pulse that the model swallows. */
+export function carriesPulses({ nodes, netlist }: Model, node: number): boolean {
+  const { timing, isBranch, net } = nodes[node];
+  const { kind, pure } = netlist.channels[netlist.gates.channel[net]];
+  return timing === "delayed" && !isBranch && (kind === "transport" || (kind === "involution" && pure > 0));
 }
 
 export function edgeName({ name }: Node, level: number): string {

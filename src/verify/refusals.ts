@@ -4,6 +4,7 @@ import { listWords } from "../diagnostics/wording.js";
 import { netName } from "../netlist/names.js";
 import { cellOf, GateKind, gateSpan, hasDelay, isCombinational, type Netlist } from "../netlist/netlist.js";
 import { type Code, codesOf, type Process, walkCode } from "../netlist/program.js";
+import type { Started } from "./start.js";
 
 const ENVIRONMENT = "describe the environment with gates, or in a file for --spec, and state checks with `always`";
 
@@ -45,7 +46,7 @@ function processProblem({ program }: Netlist, { kind, instructions, span }: Proc
     : refuse(`a condition that reads ${beyond}`, "it may read the levels of nets; keep any history in a gate");
 }
 
-function gateProblem(netlist: Netlist, net: number, read: ReadonlySet<number>): Problem | undefined {
+function gateProblem(netlist: Netlist, net: number, read: ReadonlySet<number>, isReset: boolean): Problem | undefined {
   const { gates, start } = netlist;
   const kind = gates.kind[net];
   const type = cellOf(netlist, net)?.spec.type;
@@ -55,6 +56,7 @@ function gateProblem(netlist: Netlist, net: number, read: ReadonlySet<number>): 
       "a gate such as `wire tick = !tick after 1ns init 0;` toggles at any time; for real times, use `anet sim`";
     return new Problem("unsupported", `verify cannot explore \`${type}\`, since it knows no time`, span, hint);
   }
+  if (isReset && kind !== GateKind.Input) return undefined;
   const followsInputs = isCombinational(kind) && !hasDelay(netlist, net) && gates.output[net] < 0;
   if (!isClean(start[net]) && kind === GateKind.Input && !read.has(net) && !netlist.spec?.nets.includes(net))
     return undefined;
@@ -75,15 +77,15 @@ function openInputs(netlist: Netlist, read: ReadonlySet<number>, tied: ReadonlyS
     .map((net) => `\`${netName(netlist, net)}\``);
 }
 
-/** Throws an `AnetError` for everything in the netlist that has no meaning without times. `tied` inputs keep their level. */
-export function requireExplorable(netlist: Netlist, tied: ReadonlySet<number>): void {
+/** Throws an `AnetError` for everything in the netlist that has no meaning without times. */
+export function requireExplorable({ netlist, tied, resets }: Started): void {
   const { gates, program, settings, span, spec, stimulus } = netlist;
   const problems = new ProblemList(netlist.sources);
   const read = new Set(Array.from(gates.pins, (signal) => netlist.signals.net[signal]));
   const inputs = spec ? [] : openInputs(netlist, read, tied);
   const found = [
     ...program.processes.map((process) => processProblem(netlist, process)),
-    ...Array.from(gates.kind, (_, net) => gateProblem(netlist, net, read)),
+    ...Array.from(gates.kind, (_, net) => gateProblem(netlist, net, read, resets.size > 0)),
     ...netlist.policies.map(
       (policy) =>
         policy.forbids &&

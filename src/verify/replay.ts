@@ -1,6 +1,6 @@
 import { formatTime } from "../diagnostics/wording.js";
 import { printString } from "../dsl/printer.js";
-import { counterexampleOf, eventOf } from "./explain.js";
+import { counterexampleOf, eventOf, startNeeded } from "./explain.js";
 import { FlatSource } from "./flat-source.js";
 import type { Walk } from "./walk.js";
 
@@ -12,13 +12,16 @@ class ReplayWriter {
   private readonly source: FlatSource;
   /** So long that the gates' own delays never add up to a step. */
   private readonly period: number;
+  private readonly resets: readonly number[];
 
   constructor(private readonly walk: Walk) {
     this.source = new FlatSource(
       walk.model,
       formatTime(GATE_DELAY),
-      new Set(walk.moments.flatMap(({ move = 0 }) => (move < 0 ? ~move : []))),
+      new Set(walk.moments.flatMap(({ upset }) => upset)),
     );
+    const { nodes } = walk.model;
+    this.resets = [...nodes.keys()].filter((node) => nodes[node].timing === "reset");
     this.period = Math.max(SHORTEST_STEP, GATE_DELAY * 10 ** Math.ceil(Math.log10(2 * walk.moments.length)));
   }
 
@@ -28,12 +31,12 @@ class ReplayWriter {
 
   /** A fault for each time that a gate is excited, which holds it back until its turn, or beyond the end if it has none. */
   private schedule(): string[] {
-    const { moments, model } = this.walk;
+    const { moments } = this.walk;
     const { names } = this.source;
     const switches = (step: number, node: number): boolean =>
-      moments[step].move === node || moments[step].move === ~node;
+      moments[step].move === node || moments[step].upset.includes(node);
     return moments.flatMap((moment, step) => {
-      const { move = 0, excited, disabled } = moment;
+      const { upset, excited, disabled } = moment;
       const fresh = [...excited].filter(
         (node) => step === 0 || switches(step, node) || disabled.has(node) || !moments[step - 1].excited.has(node),
       );
@@ -43,18 +46,25 @@ class ReplayWriter {
         const wait = (moments[turn]?.move === node ? turn : moments.length + 1) - step;
         return `inject slow(${names[node]}, ${this.steps(wait)}, at = ${this.steps(step)}, until = ${this.steps(step + 1)});`;
       });
-      const upset = move < 0 ? [`inject seu(${names[~move]}, at = ${this.steps(step)});`] : [];
-      return [comment(step === 0 ? "The start" : `${step}: ${eventOf(model, moment)}`), ...upset, ...faults];
+      const flips = upset.map((node) => `inject seu(${names[node]}, at = ${this.steps(step)});`);
+      return [comment(this.heading(step)), ...flips, ...faults];
     });
+  }
+
+  private heading(step: number): string {
+    const { moments, model } = this.walk;
+    const isReset = this.resets.length > 0;
+    if (step === 0) return isReset ? "The start, as the reset leaves it" : "The start";
+    if (moments[step].endsReset) return "The reset ends";
+    return `${step - Number(isReset)}: ${eventOf(model, moments[step])}`;
   }
 
   private inputs(): string[] {
     const { moments, model } = this.walk;
-    return moments.flatMap(({ move = -1, levels }, step) =>
-      model.nodes[move]?.timing === "input"
-        ? `${this.source.names[move]} <= ${levels[move]} after ${this.steps(step)};`
-        : [],
-    );
+    return moments.flatMap(({ move = -1, levels, endsReset }, step) => {
+      const changing = endsReset ? this.resets : model.nodes[move]?.timing === "input" ? [move] : [];
+      return changing.map((node) => `${this.source.names[node]} <= ${levels[node]} after ${this.steps(step)};`);
+    });
   }
 
   /** The items, and the statements of `run`, that let the simulator see the failure. */
@@ -65,7 +75,9 @@ class ReplayWriter {
     const { levels } = moments[moments.length - 1];
     const toEnd = `wait ${this.steps(moments.length)};`;
     if (condition) {
-      const state = Array.from(condition.nets, (net) => `${levels[net] === 1 ? "" : "!"}${names[net]}`).join(" & ");
+      // Conditions count only once the reset has ended.
+      const nets = new Set([...condition.nets, ...this.resets]);
+      const state = Array.from(nets, (net) => `${levels[net] === 1 ? "" : "!"}${names[net]}`).join(" & ");
       return { items: [`always !(${state || 1}), ${printString(condition.check)};`], statements: [toEnd] };
     }
     if (kind === "deadlock") return { items: [], statements: ["wait until false;"] };
@@ -89,11 +101,12 @@ class ReplayWriter {
     const { items, statements } = this.check();
     // An input that never moves in the trace still needs its driver.
     const levels = nodes.flatMap(({ timing, start }, node) =>
-      timing === "input" ? `${this.source.names[node]} <= ${start};` : [],
+      timing === "input" || timing === "reset" ? `${this.source.names[node]} <= ${start};` : [],
     );
     const run = ["run {", ...indent([...levels, ...this.inputs(), ...statements]), "}"];
     return `${[
       comment(`${netlist.name} fails "${check}": ${message}.`),
+      ...startNeeded(this.walk).notes.map((note) => comment(`That happens ${note.message}.`)),
       comment(
         `This is a flat copy of its gates. Faults hold each one back until its turn, one step in ${this.steps(1)}.`,
       ),

@@ -2,7 +2,7 @@ import { StateBatch } from "../states/state-batch.js";
 import { defaultMostStates, StateSet } from "../states/state-set.js";
 import type { ExplorationOptions } from "../states/verification.js";
 import type { Condition } from "./conditions.js";
-import { FIGHT, type Model } from "./model.js";
+import { carriesPulses, FIGHT, type Model, type Starts } from "./model.js";
 import { type Move, type Outcome, Stepper } from "./stepper.js";
 
 /** A failure, in a state or in a move from it. The state is -1 for the first instant. */
@@ -19,6 +19,8 @@ export interface Finding {
     | "pulse";
   readonly check: string;
   readonly state: number;
+  /** For a failure in the first instant after a reset: the number of the state that the reset had left. */
+  readonly start?: number;
   readonly move?: Move;
   readonly node?: number;
   readonly condition?: Condition;
@@ -26,6 +28,8 @@ export interface Finding {
 
 export interface SearchOptions extends ExplorationOptions {
   readonly upsets: number;
+  /** Without them, the search starts from the levels of the model. */
+  readonly starts?: Starts;
   readonly conditions: readonly Condition[];
   /** The checks whose failing settles the matter. Without any, the search goes on for a while after its first failure. */
   readonly sought: readonly string[];
@@ -40,26 +44,30 @@ const FURTHER_STATES = 200_000;
 /** A breadth-first search of all states, so the first failure of each check has a shortest trace. */
 export class Search {
   readonly upsets: number;
+  readonly starts?: Starts;
   readonly stepper: Stepper;
   readonly states: StateSet;
   readonly findings = new Map<string, Finding>();
   /** Every node on which a hazard was found. */
   readonly hazards = new Set<number>();
-  /** The bits in which some state differs from the first. */
-  readonly varying: Int32Array;
+  /** By node: whether some move flips it. */
+  readonly hasMoved: Uint8Array;
   arcs = 0;
   isComplete = false;
   private readonly batch: StateBatch;
+  private readonly foundInState = new Set<string>();
   private hasAnswer = false;
+  private start?: number;
 
   constructor(
     readonly model: Model,
     private readonly options: SearchOptions,
   ) {
     this.upsets = options.upsets;
+    this.starts = options.starts;
     this.stepper = new Stepper(model, options.upsets);
     this.states = new StateSet(this.stepper.levels.packed.length);
-    this.varying = new Int32Array(this.states.words);
+    this.hasMoved = new Uint8Array(model.nodes.length);
     this.batch = new StateBatch(this.states, options.maxStates ?? defaultMostStates(this.states.words));
     try {
       this.run();
@@ -70,16 +78,12 @@ export class Search {
 
   private run(): void {
     const { stepper, states, batch, options } = this;
-    const outcome = this.startsAsSpecified() ? stepper.start() : "conformance";
-    this.judge(outcome, -1);
-    batch.flush();
-    const first = stepper.levels.packed.slice();
+    this.addStarts();
     const state = new Int32Array(states.words);
     for (let number = 0; number < states.size; number++) {
       if (this.hasAnswer || batch.hasOverflowed) return;
       if ((number & PROGRESS_MASK) === PROGRESS_MASK) options.progress?.(states.size, states.size - number);
       states.read(number, state);
-      for (let word = 0; word < state.length; word++) this.varying[word] |= state[word] ^ first[word];
       stepper.enter(state);
       if (this.checkState(number)) {
         this.arcs += stepper.moveCount;
@@ -91,13 +95,16 @@ export class Search {
     this.isComplete = !batch.hasOverflowed;
   }
 
-  private startsAsSpecified(): boolean {
-    const { stepper, model } = this;
-    const { spec } = model.netlist;
-    const differs = (net: number, signal: number): boolean =>
-      spec?.automaton.signals[signal].initial === 1 - model.nodes[net].start;
-    stepper.culprit = spec?.nets.find(differs) ?? -1;
-    return stepper.culprit < 0;
+  private addStarts(): void {
+    const { stepper, starts } = this;
+    if (starts) {
+      for (this.start = 0; this.start < starts.states.size; this.start++)
+        this.judge(stepper.hold(starts, this.start) ?? stepper.release(), -1);
+      this.start = undefined;
+    } else {
+      this.judge(stepper.startsAsSpecified() ? stepper.start() : "conformance", -1);
+    }
+    this.batch.flush();
   }
 
   /** Returns whether the state has a future on two levels. */
@@ -121,7 +128,9 @@ export class Search {
     const { stepper } = this;
     const { levels, moves, moveCount } = stepper;
     for (let at = 0; at < moveCount; at++) {
-      this.judge(stepper.take(moves[at]), state, moves[at]);
+      const move = moves[at];
+      this.hasMoved[move < 0 ? ~move : move] = 1;
+      this.judge(stepper.take(move), state, move);
       levels.undo();
     }
   }
@@ -131,6 +140,7 @@ export class Search {
     const { levels, moves, moveCount, disabled } = this.stepper;
     for (let at = 0; at < moveCount; at++) {
       const move = moves[at];
+      this.hasMoved[move] = 1;
       const count = levels.disabledBy(move, disabled);
       for (let each = 0; each < count; each++) this.noteDisabled(disabled[each], state, move);
       levels.togglePacked(move);
@@ -148,23 +158,30 @@ export class Search {
   }
 
   private noteDisabled(node: number, state: number, move?: Move): void {
-    const { nodes, netlist } = this.model;
-    const { allowsHazard, rival, net, isBranch } = nodes[node];
+    const { allowsHazard, rival } = this.model.nodes[node];
     if (rival !== undefined && move === rival) return;
     // An upset cannot but cause glitches. What matters is where they lead.
     if (!allowsHazard && (move ?? 0) >= 0 && this.stepper.upsetsTaken === 0) {
       this.hazards.add(node);
       this.note({ kind: "hazard", check: "hazard", state, move, node });
-    } else if (!isBranch && netlist.channels[netlist.gates.channel[net]].kind === "transport") {
+    } else if (carriesPulses(this.model, node)) {
       this.note({ kind: "pulse", check: "undefined", state, move, node });
     }
+  }
+
+  /** A failure in a state is met later than one in a move from another state as deep, though its trace is shorter. */
+  private isShorter({ check, state, move }: Finding): boolean {
+    if (move !== undefined || state < 0 || this.foundInState.has(check)) return false;
+    this.foundInState.add(check);
+    const earlier = this.findings.get(check) as Finding;
+    return earlier.move !== undefined && this.states.pathTo(state).length === this.states.pathTo(earlier.state).length;
   }
 
   private note(finding: Finding): void {
     const { findings, states, batch } = this;
     const { sought, isImpatient } = this.options;
-    if (findings.has(finding.check)) return;
-    findings.set(finding.check, finding);
+    if (findings.has(finding.check) && !this.isShorter(finding)) return;
+    findings.set(finding.check, { ...finding, start: this.start });
     if (sought.length > 0) this.hasAnswer = sought.every((check) => findings.has(check));
     else if (isImpatient) this.hasAnswer = true;
     else batch.mostStates = Math.min(batch.mostStates, states.size + Math.max(states.size, FURTHER_STATES));

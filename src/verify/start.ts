@@ -28,15 +28,18 @@ function resolveUnknown(netlist: Netlist, levels: Uint8Array): Uint8Array {
   return levels;
 }
 
-/**
- * The netlist as it starts with the levels of `start` in place of its own, just after the inputs of `reset` have left
- * theirs. Inputs among either are `tied`: nothing need drive them.
- */
-export function withStart(
-  netlist: Netlist,
-  start: StartLevels,
-  reset: StartLevels,
-): { netlist: Netlist; tied: Set<number> } {
+export interface Started {
+  /** With resets, only its inputs start at levels that count, and the resets at those that they are held at. */
+  readonly netlist: Netlist;
+  /** The nets that were given a level. Nothing need drive the inputs among them. */
+  readonly tied: ReadonlySet<number>;
+  readonly resets: ReadonlySet<number>;
+  /** The levels that were given to nets other than inputs. */
+  readonly chosen: ReadonlyMap<number, number>;
+}
+
+/** The netlist as it starts with the levels of `start` and `reset` in place of its own. */
+export function withStart(netlist: Netlist, start: StartLevels, reset: StartLevels): Started {
   const init = netlist.gates.init.slice();
   const tied = new Set<number>();
   for (const [pattern, level] of [...Object.entries(start), ...Object.entries(reset)]) {
@@ -46,15 +49,19 @@ export function withStart(
       tied.add(net);
     }
   }
-  const edited = { ...netlist, gates: { ...netlist.gates, init } };
-  const levels = resolveUnknown(edited, tied.size > 0 ? declaredStart(edited) : netlist.start.slice());
-  for (const net of new Set(Object.keys(reset).flatMap((pattern) => matchNets(netlist, pattern)))) {
-    if (netlist.gates.kind[net] !== GateKind.Input || netlist.spec?.nets.includes(net))
+  const isInput = (net: number): boolean => netlist.gates.kind[net] === GateKind.Input;
+  const resets = new Set(Object.keys(reset).flatMap((pattern) => matchNets(netlist, pattern)));
+  for (const net of resets) {
+    if (!isInput(net) || netlist.spec?.nets.includes(net))
       throw plainError(
         "usage",
         `a reset must be an input that nothing drives, and \`${netName(netlist, net)}\` is not`,
       );
-    levels[net] ^= 1;
   }
-  return { netlist: { ...edited, start: levels }, tied };
+  const edited = { ...netlist, gates: { ...netlist.gates, init } };
+  const declared = tied.size > 0 ? declaredStart(edited) : netlist.start.slice();
+  const levels = resets.size > 0 ? declared : resolveUnknown(edited, declared);
+  const isChosen = (net: number): boolean => !isInput(net) && netlist.gates.kind[net] !== GateKind.Open;
+  const chosen = new Map([...tied].filter(isChosen).map((net) => [net, init[net]]));
+  return { netlist: { ...edited, start: levels }, tied, resets, chosen };
 }

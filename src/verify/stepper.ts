@@ -1,10 +1,11 @@
+import { cellOf } from "../netlist/netlist.js";
 import { EXCITED, Levels, STABLE } from "./levels.js";
-import { FIGHT, type Model, UNDEFINED } from "./model.js";
+import { FIGHT, type Model, type Starts, UNDEFINED } from "./model.js";
 
 /** A node that switches by itself or as an input, or the complement of one that an upset flips. */
 export type Move = number;
 
-export type Outcome = "settled" | "oscillation" | "conformance" | "interference";
+export type Outcome = "settled" | "oscillation" | "conformance" | "interference" | "undefined";
 
 /** The moves of a circuit with its environment. It stands in one state, and can try each move from there. */
 export class Stepper {
@@ -28,7 +29,11 @@ export class Stepper {
   upsetsTaken = 0;
   /** In an instant of several rounds: the gates that were excited in the round before. */
   private passing?: number[];
+  /** Where in `levels.flips` each round but the last has ended. */
+  private readonly roundEnds: number[] = [];
   private moving = -1;
+  /** After an upset: the net that it has flipped as well, or -1. */
+  alsoUpset = -1;
   /** Whether a move changes its own bit of the state and nothing else. */
   readonly isPlain: boolean;
   private readonly delayed: Int32Array;
@@ -36,6 +41,7 @@ export class Stepper {
   private readonly risky: Int32Array;
   private readonly holders: Int32Array;
   private readonly inputs: Int32Array;
+  private readonly resets: Int32Array;
   /** By node: its signal in the specification, or -1. */
   private readonly signalOf: Int32Array;
   private readonly signalCount: number;
@@ -59,6 +65,7 @@ export class Stepper {
     this.risky = where(({ timing, outcomes }) => timing !== "delayed" && outcomes.some((each) => each >= UNDEFINED));
     this.holders = where(({ holdsState }) => holdsState);
     this.inputs = where(({ timing }) => timing === "input");
+    this.resets = where(({ timing }) => timing === "reset");
     this.moves = new Int32Array(2 * nodes.length);
     this.signalOf = new Int32Array(nodes.length).fill(-1);
     for (const [signal, net] of spec?.nets.entries() ?? []) this.signalOf[net] = signal;
@@ -70,6 +77,32 @@ export class Stepper {
   /** Lets the first instant pass. */
   start(): Outcome {
     return this.levels.start() ? this.conclude(0) : "oscillation";
+  }
+
+  /** Goes to one of the states that a reset leaves. Returns what is wrong there, if anything. */
+  hold({ states }: Starts, start: number): Outcome | undefined {
+    const state = new Int32Array(this.levels.packed.length);
+    states.read(start, state);
+    this.enter(state);
+    this.disabledCount = 0;
+    this.culprit = this.troubled;
+    if (this.troubled >= 0) return this.levels.activity(this.troubled) === FIGHT ? "interference" : "undefined";
+    return this.startsAsSpecified() ? undefined : "conformance";
+  }
+
+  /** Ends the reset, after `hold`. */
+  release(): Outcome {
+    this.begin(-1);
+    return this.levels.fireTogether(this.resets) ? this.conclude(0) : "oscillation";
+  }
+
+  /** Before the first instant: whether the levels are the specification's initial ones. */
+  startsAsSpecified(): boolean {
+    const { spec } = this.model.netlist;
+    const differs = (net: number, signal: number): boolean =>
+      spec?.automaton.signals[signal].initial === 1 - this.levels.of[net];
+    this.culprit = spec?.nets.find(differs) ?? -1;
+    return this.culprit < 0;
   }
 
   /** Goes to a state, and lists its moves. */
@@ -98,20 +131,45 @@ export class Stepper {
 
   /** Makes a move. If it has settled, `levels.packed` is the next state, until `levels.undo`. */
   take(move: Move): Outcome {
-    this.moving = move < 0 ? ~move : move;
+    this.begin(move < 0 ? ~move : move);
+    const { levels, moving } = this;
+    if (move < 0) this.alsoUpset = this.netUpsetWith(moving);
+    const hasSettled = this.alsoUpset < 0 ? levels.fire(moving) : levels.fireTogether([moving, this.alsoUpset]);
+    return hasSettled ? this.conclude(Number(move < 0)) : "oscillation";
+  }
+
+  /**
+   * As in a simulation, an upset that raises a grant takes it from the other side. And a latch or a flip-flop shows an
+   * upset on its net even if its inputs restore its state at once.
+   */
+  private netUpsetWith(node: number): number {
+    const { levels, model } = this;
+    const { net, rival, stores } = model.nodes[node];
+    if (rival !== undefined) {
+      const idle = Number(cellOf(model.netlist, net)?.inverted);
+      return levels.of[rival] === idle ? -1 : rival;
+    }
+    const isLost = stores && model.nodes[net].timing === "delayed" && levels.isForced(node);
+    return isLost && levels.activity(net) === STABLE ? net : -1;
+  }
+
+  private begin(moving: number): void {
+    this.moving = moving;
+    this.alsoUpset = -1;
     this.passing = undefined;
+    if (this.roundEnds.length > 0) this.roundEnds.length = 0;
     this.disabledCount = 0;
     this.culprit = -1;
-    return this.levels.fire(this.moving) ? this.conclude(Number(move < 0)) : "oscillation";
   }
 
   /** Notes which of the gates that were excited no longer are. */
   private noteDisabled(): void {
-    const { levels, passing, moving } = this;
+    const { levels, passing, moving, alsoUpset } = this;
     const excited = passing ?? this.moves;
     for (let at = 0, end = passing?.length ?? this.excitedCount; at < end; at++) {
       const node = excited[at];
-      if (levels.activity(node) === STABLE && (passing || node !== moving)) this.disabled[this.disabledCount++] = node;
+      if (levels.activity(node) === STABLE && (passing || (node !== moving && node !== alsoUpset)))
+        this.disabled[this.disabledCount++] = node;
     }
   }
 
@@ -119,6 +177,7 @@ export class Stepper {
   private observeRound(): void {
     const { levels, delayed, risky } = this;
     this.noteDisabled();
+    this.roundEnds.push(levels.flipCount);
     this.passing = [...delayed.filter((node) => levels.activity(node) === EXCITED)];
     for (const nodes of [delayed, risky])
       this.culprit = nodes.find((node) => levels.activity(node) === FIGHT) ?? this.culprit;
@@ -130,19 +189,48 @@ export class Stepper {
   }
 
   private conclude(newUpsets: number): Outcome {
-    const { levels, signalOf } = this;
+    const { levels } = this;
     this.noteDisabled();
     if (this.culprit >= 0) return "interference";
     if (this.contextWord < 0) return "settled";
-    const changes: number[] = [];
-    for (let at = 0; at < levels.flipCount; at++) if (signalOf[levels.flips[at]] >= 0) changes.push(levels.flips[at]);
-    const specState = this.follow(this.specState, changes);
+    const specState = this.next ? this.followInstant() : 0;
     if (specState < 0) return "conformance";
     levels.packed[this.contextWord] = specState * (this.upsets + 1) + this.upsetsTaken + newUpsets;
     return "settled";
   }
 
-  /** The state of the specification after the changes of one instant, in the first order that it allows, or -1. */
+  /** The state of the specification after an input that has moved, and then after each round, or -1. */
+  private followInstant(): number {
+    const { levels, roundEnds, moving } = this;
+    let from = Number(moving >= 0 && this.model.nodes[moving].timing === "input");
+    let specState = from === 0 ? this.specState : this.specAfter(this.specState, moving);
+    for (let round = 0; round <= roundEnds.length; round++) {
+      const to = round < roundEnds.length ? roundEnds[round] : levels.flipCount;
+      specState = this.follow(specState, this.changesIn(from, to));
+      if (specState < 0) {
+        this.stray.changes = [...this.stray.changes, ...this.changesIn(to, levels.flipCount)];
+        break;
+      }
+      from = to;
+    }
+    return specState;
+  }
+
+  /** The specification's nets that these flips leave changed, in its order. Passing values of logic do not count. */
+  private changesIn(from: number, to: number): number[] {
+    const { levels, signalOf } = this;
+    const changes: number[] = [];
+    for (let at = from; at < to; at++) {
+      const node = levels.flips[at];
+      if (signalOf[node] < 0) continue;
+      const earlier = changes.indexOf(node);
+      if (earlier < 0) changes.push(node);
+      else changes.splice(earlier, 1);
+    }
+    return changes.length > 1 ? changes.sort((a, b) => signalOf[a] - signalOf[b]) : changes;
+  }
+
+  /** The state of the specification after the changes of one round, in the first order that it allows, or -1. */
   private follow(specState: number, changes: readonly number[], deadEnds?: Set<string>): number {
     if (changes.length === 0) return specState;
     for (const [at, node] of changes.entries()) {

@@ -15,21 +15,25 @@ import type { ByteSink } from "../trace/vcd.js";
 import { type Condition, conditionsOf } from "./conditions.js";
 import { beyondModel, counterexampleOf, spanOf } from "./explain.js";
 import { type Fork, forksOf, withBranches } from "./forks.js";
-import type { Model } from "./model.js";
+import type { Model, Starts } from "./model.js";
 import { type ModelOptions, modelOf } from "./model-builder.js";
 import { requireExplorable } from "./refusals.js";
 import { replayOf } from "./replay.js";
+import { startsAfterReset } from "./reset/starts.js";
 import { Search } from "./search.js";
-import { type StartLevels, withStart } from "./start.js";
+import { type Started, type StartLevels, withStart } from "./start.js";
 import { writeTraceVcd } from "./trace-vcd.js";
 import { type Walk, walkTo } from "./walk.js";
 
 export interface VerifyOptions extends ExplorationOptions, ModelOptions {
   /** Lets the branches of each fork differ in delay. */
   readonly forks?: boolean;
-  /** Start levels by pattern, in place of the netlist's. An input that nothing drives keeps its own. */
+  /**
+   * Start levels by pattern, in place of the netlist's. An input that nothing drives keeps its own. With `reset`, they
+   * choose among the states that it can leave.
+   */
   readonly start?: StartLevels;
-  /** Inputs by pattern, with the level at which they reset the circuit. They have just left it. */
+  /** Inputs by pattern, with the level at which they reset the circuit. The search starts from each state that this can leave. */
   readonly reset?: StartLevels;
   /** How many state flips may happen on the way. */
   readonly upsets?: number;
@@ -61,6 +65,12 @@ export interface CircuitVerification extends Verification {
   readonly still: readonly string[];
   /** With `upsets`: the nets and states that were flipped. */
   readonly flipped?: readonly string[];
+  /** With `reset`: how many states it can leave. All of them were explored. */
+  readonly starts?: number;
+  /** With `reset`: the state that differs among those. */
+  readonly undetermined?: readonly string[];
+  /** With `reset`: the gates that can still be switching, however long it has lasted. */
+  readonly unsettled?: readonly string[];
   /** Only with `forks`, and if the circuit is sound with all of them isochronic. */
   readonly forks?: { readonly count: number; readonly isochronic: readonly IsochronicFork[] };
   /** The trace of the first failure, if there is one: as waveforms, and as a `.anet` test that fails alike. */
@@ -68,7 +78,9 @@ export interface CircuitVerification extends Verification {
 }
 
 class Verifier {
+  private readonly netlist: Netlist;
   private readonly model: Model;
+  private readonly starts?: Starts;
   private readonly conditions: readonly Condition[];
   private readonly hazards = new Set<string>();
   private still: string[] = [];
@@ -77,13 +89,21 @@ class Verifier {
   private complete = true;
 
   constructor(
-    private readonly netlist: Netlist,
+    private readonly started: Started,
     private readonly options: VerifyOptions,
   ) {
-    this.model = modelOf(netlist, options);
+    const { netlist, resets } = started;
+    this.netlist = netlist;
+    this.model = modelOf(netlist, options, resets);
     this.conditions = conditionsOf(netlist);
     if (options.upsets && !this.model.nodes.some(({ holdsState }) => holdsState))
       throw new Problem("usage", "no gate holds a state that an upset could flip", netlist.span);
+    this.starts = this.startsOf(this.model);
+  }
+
+  private startsOf(model: Model): Starts | undefined {
+    const { resets, chosen } = this.started;
+    return resets.size > 0 ? startsAfterReset(model, chosen) : undefined;
   }
 
   /** The walks to all failures, the shortest first. */
@@ -94,6 +114,7 @@ class Verifier {
       ...{
         maxStates,
         upsets,
+        starts: model === this.model ? this.starts : this.startsOf(model),
         isImpatient,
         conditions: this.conditions,
         sought: isImpatient ? [] : this.netlist.expectedFailures,
@@ -113,12 +134,11 @@ class Verifier {
     return failures.sort((a, b) => a.moments.length - b.moments.length);
   }
 
-  private takeStock({ model: { nodes }, hazards, isComplete, findings, stepper, varying }: Search): void {
+  private takeStock({ model: { nodes }, hazards, isComplete, findings, hasMoved }: Search): void {
     for (const node of hazards) this.hazards.add(nodes[node].name);
     if (!isComplete || findings.size > 0) return;
-    const moving = new Set(stepper.levels.nodesIn(varying));
     this.still = nodes
-      .filter(({ timing }, node) => (timing === "delayed" || timing === "input") && !moving.has(node))
+      .filter(({ timing }, node) => (timing === "delayed" || timing === "input") && !hasMoved[node])
       .map(({ name }) => name);
   }
 
@@ -152,7 +172,8 @@ class Verifier {
   }
 
   run(): CircuitVerification {
-    const { netlist, options } = this;
+    const { netlist, options, starts } = this;
+    const nameOf = (node: number): string => this.model.nodes[node].name;
     let walks = this.explore(this.model);
     let forks: CircuitVerification["forks"];
     if (options.forks && walks.length === 0 && this.complete) {
@@ -177,6 +198,11 @@ class Verifier {
       flipped: options.upsets
         ? this.model.nodes.filter(({ holdsState }) => holdsState).map(({ name }) => name)
         : undefined,
+      ...(starts && {
+        starts: starts.states.size,
+        undetermined: starts.undetermined.map(nameOf),
+        unsettled: starts.unsettled.map(nameOf),
+      }),
       forks,
       witness: first && { writeVcd: (sink) => writeTraceVcd(first, sink), replay: () => replayOf(first) },
     };
@@ -214,8 +240,8 @@ export function verify(netlist: Netlist, options: VerifyOptions = {}): CircuitVe
     const [broken] = netlist.failedRequirements;
     if (broken) throw new Problem("require", `there is nothing to explore: ${broken.message}`, broken.span);
     const started = withStart(netlist, start, reset);
-    requireExplorable(started.netlist, started.tied);
-    return new Verifier(started.netlist, options).run();
+    requireExplorable(started);
+    return new Verifier(started, options).run();
   } catch (thrown) {
     throw resolved(thrown, netlist.sources);
   }

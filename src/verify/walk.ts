@@ -1,11 +1,14 @@
 import { EXCITED } from "./levels.js";
-import { edgeName, type Model } from "./model.js";
+import { edgeName, type Model, type Starts } from "./model.js";
 import type { Finding, Search } from "./search.js";
-import { type Move, Stepper } from "./stepper.js";
+import { type Move, type Outcome, Stepper } from "./stepper.js";
 
-/** The circuit at the start of a trace, or after one of its moves. */
+/** The circuit at the start of a trace, just after its reset, or after one of its moves. */
 export interface Moment {
   readonly move?: Move;
+  readonly endsReset?: boolean;
+  /** The nodes that an upset has flipped. */
+  readonly upset: readonly number[];
   readonly levels: Uint8Array;
   /** The delayed nodes that are about to switch. */
   readonly excited: ReadonlySet<number>;
@@ -15,7 +18,10 @@ export interface Moment {
 
 /** The way to a failure. */
 export interface Walk {
+  /** Its nodes start as the walk does. */
   readonly model: Model;
+  /** After a reset: the nodes that this does not determine. */
+  readonly undetermined?: readonly number[];
   readonly finding: Finding;
   readonly moments: readonly Moment[];
   /** The edges that the specification would allow where the failure is. */
@@ -26,14 +32,25 @@ export interface Walk {
   readonly lastFlips: readonly number[];
 }
 
+/** The number of a state that the reset leaves, from which its end leads to this state of the search. */
+function startOf({ model, states, upsets }: Search, starts: Starts, state: number): number {
+  const stepper = new Stepper(model, upsets);
+  for (let start = 0; ; start++) {
+    const outcome = stepper.hold(starts, start) ?? stepper.release();
+    if (outcome === "settled" && states.equals(state, stepper.levels.packed)) return start;
+  }
+}
+
 /** A search keeps only each state's parent, so the moves between them are found again, from the start. */
-export function walkTo({ model, states, upsets }: Search, finding: Finding): Walk {
+export function walkTo(search: Search, finding: Finding): Walk {
+  const { model, states, upsets, starts } = search;
   const { nodes, netlist } = model;
   const stepper = new Stepper(model, upsets);
   const { levels } = stepper;
   const isExcited = (node: number): boolean => nodes[node].timing === "delayed" && levels.activity(node) === EXCITED;
   const momentAfter = (move?: Move): Moment => ({
     move,
+    upset: move !== undefined && move < 0 ? [~move, stepper.alsoUpset].filter((node) => node >= 0) : [],
     levels: levels.of.slice(),
     excited: new Set([...nodes.keys()].filter(isExcited)),
     disabled: new Set(stepper.disabled.slice(0, stepper.disabledCount)),
@@ -43,10 +60,17 @@ export function walkTo({ model, states, upsets }: Search, finding: Finding): Wal
     if (!arrives) levels.undo();
     return arrives;
   };
-  let outcome = stepper.start();
+  const path = states.pathTo(finding.state);
+  let outcome: Outcome | undefined = starts
+    ? stepper.hold(starts, finding.start ?? startOf(search, starts, path[0]))
+    : stepper.start();
   const moments = [momentAfter()];
-  for (const state of states.pathTo(finding.state)) {
-    if (state > 0)
+  if (!outcome) {
+    outcome = stepper.release();
+    moments.push({ ...momentAfter(), endsReset: true });
+  }
+  for (const state of path) {
+    if (state !== path[0])
       moments.push(momentAfter(stepper.moves.subarray(0, stepper.moveCount).find((move) => leadsTo(move, state))));
     stepper.enter(levels.packed.slice());
   }
@@ -60,5 +84,11 @@ export function walkTo({ model, states, upsets }: Search, finding: Finding): Wal
   for (const node of changes) conforming[node] ^= 1;
   const allowed = netlist.spec?.nets.filter((net) => stepper.specAfter(specState, net) >= 0) ?? [];
   const expected = allowed.map((net) => edgeName(nodes[net], 1 - conforming[net]));
-  return { model, finding, moments, expected, conforming, lastFlips: levels.flips.slice(0, levels.flipCount) };
+  const started = starts ? nodes.map((each, node) => ({ ...each, start: moments[0].levels[node] })) : nodes;
+  return {
+    model: { ...model, nodes: started },
+    undetermined: starts?.undetermined,
+    ...{ finding, moments, expected, conforming },
+    lastFlips: levels.flips.slice(0, levels.flipCount),
+  };
 }

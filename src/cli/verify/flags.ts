@@ -31,7 +31,11 @@ export function addVerifyFlags(command: Command): Command {
     .option("--slow <glob>", "let these gates without a delay take any time too (repeatable)", collect)
     .option("--allow <glob>", "let these nets have hazards (repeatable)", collect)
     .option("--start <glob=level>", "start these nets at 0 or 1; an open input stays there (repeatable)", startLevel)
-    .option("--reset <glob=level>", "start as this input, at this level, has left the circuit (repeatable)", startLevel)
+    .option(
+      "--reset <glob=level>",
+      "start from each state that this input, held at this level, can leave (repeatable)",
+      startLevel,
+    )
     .option("--max-states <n>", "give up beyond this many states (default: 50 million)", countUpTo(MOST_STATES))
     .option("--vcd <file>", "write the trace of the first failure as waveforms", outputPath)
     .option("--replay <file>", "write a .anet test that fails in the same way", outputPath);

@@ -42,6 +42,15 @@ function forkLines({ count, isochronic }: NonNullable<Verified["forks"]>, isComp
   ];
 }
 
+function resetLines({ starts = 1, undetermined = [], unsettled = [] }: Verified): string[] {
+  return [
+    ...(starts > 1
+      ? [`the reset leaves any of ${plural(starts, "state")}; undetermined: ${listWords(undetermined)}`]
+      : []),
+    ...(unsettled.length > 0 ? [`still switching under reset: ${listWords(unsettled)}`] : []),
+  ].map((line) => paint.yellow(printable(line)));
+}
+
 export function reportLines(verified: Verified): string[] {
   const { name, status, states, arcs, complete, checks, failures, hazards = [], still = [], flipped, forks } = verified;
   const held = checks.filter((check) => !failures.some((failure) => failure.check === check));
@@ -54,6 +63,7 @@ export function reportLines(verified: Verified): string[] {
       complete ? extent : `${extent}, and more that were not explored`,
       ...(status === "unknown" ? ["nothing was proved; --max-states raises the limit"] : []),
       ...(complete && held.length > 0 ? [printable(`no failure of: ${held.join(", ")}`)] : []),
+      ...resetLines(verified),
       ...(flipped ? [printable(`upsets in ${listWords(flipped)}`)] : []),
       ...(still.length > 0 ? [paint.yellow(printable(`never changing: ${listWords(still)}`))] : []),
       ...(forks ? forkLines(forks, complete) : []),
@@ -64,7 +74,8 @@ export function reportLines(verified: Verified): string[] {
 }
 
 function failureJson(failure: Counterexample): object {
-  return { check: failure.check, ...explanationJson(failure), trace: failure.trace.map(({ event }) => event) };
+  const { check, start, trace } = failure;
+  return { check, ...explanationJson(failure), start, trace: trace.map(({ event }) => event) };
 }
 
 export function reportJson({ failures, forks, witness: _witness, ...plain }: Verified): object {
