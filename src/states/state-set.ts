@@ -1,5 +1,8 @@
+import { allocateWords } from "./room.js";
+
+/** A chunk has 2^16 states, or as many fewer as keep it within 2^22 words. */
 const CHUNK_BITS = 16;
-const CHUNK_MASK = (1 << CHUNK_BITS) - 1;
+const CHUNK_WORD_BITS = 22;
 const FIRST_SLOTS = 1 << 10;
 const MOST_LOAD = 0.7;
 /** The parent, and a slot of two words in a table that is at times half empty and copied. */
@@ -35,8 +38,13 @@ export class StateSet {
   /** Open addressing. A slot is a hash, which spares most comparisons, and the state's number plus 1. */
   private slots = new Int32Array(2 * FIRST_SLOTS);
   private growAt = MOST_LOAD * FIRST_SLOTS;
+  private readonly chunkBits: number;
+  private readonly chunkMask: number;
 
-  constructor(readonly words: number) {}
+  constructor(readonly words: number) {
+    this.chunkBits = Math.max(0, Math.min(CHUNK_BITS, CHUNK_WORD_BITS - Math.ceil(Math.log2(words + 1))));
+    this.chunkMask = (1 << this.chunkBits) - 1;
+  }
 
   /** Returns the state's number. It is new if `size` has grown. Throws a `RangeError` when memory runs out. */
   add(state: Int32Array, parent: number): number {
@@ -45,8 +53,8 @@ export class StateSet {
     const slot = this.slotOf(state, hash);
     if (slots[slot + 1] !== 0) return slots[slot + 1] - 1;
     const number = this.size;
-    if ((number & CHUNK_MASK) === 0) this.chunks.push(new Int32Array((words + 1) << CHUNK_BITS));
-    const chunk = this.chunks[number >> CHUNK_BITS];
+    if ((number & this.chunkMask) === 0) this.chunks.push(allocateWords((words + 1) << this.chunkBits));
+    const chunk = this.chunks[number >> this.chunkBits];
     const start = this.startOf(number);
     for (let at = 0; at < words; at++) chunk[start + at] = state[at];
     chunk[start + words] = parent;
@@ -66,23 +74,29 @@ export class StateSet {
   }
 
   read(number: number, into: Int32Array): void {
-    const chunk = this.chunks[number >> CHUNK_BITS];
+    const chunk = this.chunks[number >> this.chunkBits];
     const start = this.startOf(number);
     for (let at = 0; at < this.words; at++) into[at] = chunk[start + at];
   }
 
   equals(number: number, state: Int32Array): boolean {
-    const chunk = this.chunks[number >> CHUNK_BITS];
+    const chunk = this.chunks[number >> this.chunkBits];
     const start = this.startOf(number);
     for (let at = 0; at < this.words; at++) if (chunk[start + at] !== state[at]) return false;
     return true;
   }
 
   /** The states from the first one, whose parent is -1, up to and including this one. */
-  pathTo(number: number): number[] {
-    const path: number[] = [];
-    for (let at = number; at >= 0; at = this.chunks[at >> CHUNK_BITS][this.startOf(at) + this.words]) path.push(at);
-    return path.reverse();
+  pathTo(number: number): Int32Array {
+    let length = 0;
+    for (let at = number; at >= 0; at = this.parentOf(at)) length++;
+    const path = new Int32Array(length);
+    for (let at = number; at >= 0; at = this.parentOf(at)) path[--length] = at;
+    return path;
+  }
+
+  private parentOf(number: number): number {
+    return this.chunks[number >> this.chunkBits][this.startOf(number) + this.words];
   }
 
   /** The slot that holds the state, or else the free one where it belongs. */
@@ -96,12 +110,12 @@ export class StateSet {
   }
 
   private startOf(number: number): number {
-    return (number & CHUNK_MASK) * (this.words + 1);
+    return (number & this.chunkMask) * (this.words + 1);
   }
 
   private grow(): void {
     const old = this.slots;
-    const slots = new Int32Array(2 * old.length);
+    const slots = allocateWords(2 * old.length);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

@@ -4,6 +4,9 @@ import type { Location } from "../diagnostics/source.js";
 export const MOST_STATES = 700_000_000;
 export const MOST_UPSETS = 8;
 
+/** Of heap, for a step of a trace with all that is made of it: its location, and its line in a report or a replay. */
+export const BYTES_PER_STEP = 1_000;
+
 export interface TraceStep {
   /** Such as `a+`, `b-` or `seu(q)`. */
   readonly event: string;
@@ -30,6 +33,8 @@ export interface Verification {
   readonly arcs: number;
   /** Whether every reachable state was explored. */
   readonly complete: boolean;
+  /** Set if it is memory that has ended the search. */
+  readonly outOfMemory?: true;
   /** The names of the checks that were made. */
   readonly checks: readonly string[];
   /** One for each check that fails, the shortest first. */

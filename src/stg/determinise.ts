@@ -1,6 +1,7 @@
 import { Problem } from "../diagnostics/diagnostic.js";
 import { shellPath } from "../diagnostics/shell.js";
 import { groupDigits } from "../diagnostics/wording.js";
+import { requireHeap, withinMemory } from "../states/room.js";
 import type { Automaton, SpecSignal } from "./automaton.js";
 import { StateSpace } from "./state-space.js";
 import { NO_SIGNAL, type Stg } from "./stg.js";
@@ -9,6 +10,8 @@ const MOST_STATES = 2_000_000;
 /** Of all subsets together, and of the automaton's table. */
 const MOST_MEMBERS = 20_000_000;
 const MOST_ENTRIES = 100_000_000;
+/** Of heap. */
+const [BYTES_PER_SUBSET, BYTES_PER_MEMBER] = [200, 60];
 
 function tooLarge({ source, span }: Stg, message: string): Problem {
   return new Problem("limit", message, span, `\`anet verify ${shellPath(source.path)}\` can still check it alone`);
@@ -23,6 +26,7 @@ function soundSpaceOf(stg: Stg, maxStates: number): StateSpace {
     if (check === "boundedness") throw new Problem("limit", `the specification's ${message}`, span, hint);
     throw new Problem("argument", `the specification is inconsistent: ${message}`, span, note, hint);
   }
+  if (space.isOutOfMemory) throw tooLarge(stg, "the specification needs more memory than there is");
   if (!space.isComplete) throw tooLarge(stg, `the specification has more than ${groupDigits(maxStates)} states`);
   return space;
 }
@@ -32,6 +36,10 @@ function soundSpaceOf(stg: Stg, maxStates: number): StateSpace {
  * Throws a `Problem` if the specification is inconsistent, unbounded or too large.
  */
 export function automatonOf(stg: Stg, maxStates = MOST_STATES): Automaton {
+  return withinMemory("the specification", stg.span, () => determinise(stg, maxStates));
+}
+
+function determinise(stg: Stg, maxStates: number): Automaton {
   const space = soundSpaceOf(stg, maxStates);
   // Internal signals come last, so the others keep their numbers.
   const signals = stg.signals.flatMap(({ name, role, span }, at): SpecSignal[] =>
@@ -52,6 +60,7 @@ export function automatonOf(stg: Stg, maxStates = MOST_STATES): Automaton {
     if (hidesAny) {
       for (const state of seeds) space.forEachArc(state, (fired, target) => isHidden[fired] && seeds.add(target));
     }
+    requireHeap(BYTES_PER_SUBSET + BYTES_PER_MEMBER * seeds.size, "the specification", stg.span);
     const subset = [...seeds];
     const key = keyOf(subset);
     number = numbers.get(key) ?? subsets.push(subset) - 1;

@@ -1,5 +1,9 @@
+import { allocateWords, requireHeap } from "../states/room.js";
 import type { StateSpace, Violation } from "./state-space.js";
 import { NO_SIGNAL, type Stg } from "./stg.js";
+
+/** Of heap, in a set. */
+const BYTES_PER_MEMBER = 80;
 
 /** In a net where no two transitions share a place, as in every marked graph, nothing is ever disabled. */
 function hasChoice({ graph }: Stg): boolean {
@@ -19,8 +23,10 @@ class Excitation {
     const { signals, transitions } = space.stg;
     this.openBit = signals.length;
     this.words = (signals.length >> 5) + 1;
-    this.bits = new Int32Array(space.size * this.words);
-    const dummyArcs: number[] = [];
+    this.bits = allocateWords(space.size * this.words);
+    // Pairs of a state and one that a dummy leads to.
+    let dummyArcs = new Int32Array(2);
+    let end = 0;
     for (let state = 0; state < space.size; state++) {
       let dummies = 0;
       for (const transition of space.enabledIn(state)) {
@@ -31,13 +37,19 @@ class Excitation {
       if (dummies > 0 && state < space.explored) {
         space.forEachArc(state, (transition, target) => {
           if (transitions[transition].signal !== NO_SIGNAL) return;
-          dummyArcs.push(state, target);
+          if (end === dummyArcs.length) {
+            const larger = allocateWords(2 * end);
+            larger.set(dummyArcs);
+            dummyArcs = larger;
+          }
+          dummyArcs[end++] = state;
+          dummyArcs[end++] = target;
           dummies--;
         });
       }
       if (dummies > 0) this.set(state, this.openBit);
     }
-    while (this.spreadBack(dummyArcs));
+    while (this.spreadBack(dummyArcs.subarray(0, end)));
   }
 
   /** A signal, other than `except`, that is excited in one state and not in the other. */
@@ -58,7 +70,7 @@ class Excitation {
   }
 
   /** Returns whether anything changed. */
-  private spreadBack(arcs: readonly number[]): boolean {
+  private spreadBack(arcs: Int32Array): boolean {
     const { bits, words } = this;
     let gained = 0;
     for (let at = arcs.length - 2; at >= 0; at -= 2) {
@@ -80,6 +92,7 @@ function excitedTransition(space: StateSpace, start: number, signal: number): [s
     const transition = space.enabledIn(state).find((each) => transitions[each].signal === signal);
     if (transition !== undefined) return [state, transition];
     if (state >= space.explored) continue;
+    requireHeap(BYTES_PER_MEMBER, "the specification", space.stg.span);
     space.forEachArc(state, (fired, target) => transitions[fired].signal === NO_SIGNAL && reached.add(target));
   }
   throw new Error("an excited signal has no transition");

@@ -1,8 +1,9 @@
 import { Problem } from "../diagnostics/diagnostic.js";
 import type { Span } from "../diagnostics/source.js";
-import { plural } from "../diagnostics/wording.js";
+import { groupDigits, plural } from "../diagnostics/wording.js";
+import { isOutOfMemory, requireHeap } from "../states/room.js";
 import { defaultMostStates, StateSet } from "../states/state-set.js";
-import { type ExplorationOptions, MOST_STATES } from "../states/verification.js";
+import { BYTES_PER_STEP, type ExplorationOptions, MOST_STATES } from "../states/verification.js";
 import { FITS, GraphMarking, type Marking, NetMarking } from "./marking.js";
 import { MOST_TOKENS, NO_SIGNAL, type Place, type Stg } from "./stg.js";
 
@@ -36,6 +37,7 @@ export class StateSpace {
   /** The states below this number have all their successors stored. */
   explored = 0;
   arcs = 0;
+  isOutOfMemory = false;
   private readonly states: StateSet;
   private readonly marking: Marking;
   private readonly firstEdges: number[] = [];
@@ -91,7 +93,7 @@ export class StateSpace {
 
   /** The first call for a state stores and checks its successors. `visit` must not call this space. */
   forEachArc(state: number, visit: (transition: number, target: number) => void): void {
-    const { current, next, marking, states } = this;
+    const { current, next, marking } = this;
     const enabled = this.enabledIn(state);
     if (enabled.length === 0) {
       const message = state === 0 ? "no transition is enabled at the start" : "no transition is enabled any more";
@@ -109,12 +111,23 @@ export class StateSpace {
       }
       const { signal } = this.stg.transitions[transition];
       if (signal !== NO_SIGNAL) next[(marking.bits + signal) >> 5] ^= 1 << ((marking.bits + signal) & 31);
-      const target = states.add(next, state);
+      const target = this.store(next, state);
       if (target >= this.maxStates) {
         this.stop ??= "full";
         return;
       }
       visit(transition, target);
+    }
+  }
+
+  /** The state's number, or one past the limit if there is no memory for it. */
+  private store(state: Int32Array, parent: number): number {
+    try {
+      return this.states.add(state, parent);
+    } catch (thrown) {
+      if (!isOutOfMemory(thrown)) throw thrown;
+      this.isOutOfMemory = true;
+      return this.maxStates;
     }
   }
 
@@ -129,13 +142,15 @@ export class StateSpace {
   }
 
   /** A shortest way to the violation. */
-  traceTo({ state, transition }: Violation): Step[] {
+  traceTo({ check, state, transition }: Violation): Step[] {
     const step = (from: number, fired: number): Step => ({
       event: this.eventOf(from, fired),
       span: this.stg.transitions[fired].span,
     });
     const path = this.states.pathTo(state);
-    const steps = path.slice(1).map((to, at) => {
+    const subject = `"${check}" fails, but its trace of about ${groupDigits(path.length)} steps`;
+    requireHeap(BYTES_PER_STEP * path.length, subject, this.stg.span);
+    const steps = Array.from(path.subarray(1), (to, at) => {
       const ways: number[] = [];
       this.forEachArc(path[at], (fired, target) => target === to && ways.push(fired));
       return step(path[at], ways[0]);

@@ -1,4 +1,5 @@
 import { locate } from "../diagnostics/source.js";
+import { withinMemory } from "../states/room.js";
 import type { Counterexample, ExplorationOptions, Verification } from "../states/verification.js";
 import { persistencyViolation } from "./persistency.js";
 import { StateSpace, type Violation } from "./state-space.js";
@@ -20,7 +21,7 @@ function counterexampleOf(space: StateSpace, violation: Violation): Counterexamp
   return { check, message, location, notes, trace };
 }
 
-export function verifyStg(stg: Stg, options: ExplorationOptions): StgVerification {
+function explore(stg: Stg, options: ExplorationOptions): StgVerification {
   const space = StateSpace.of(stg, options);
   const failures = [...space.violations.values(), persistencyViolation(space)]
     .filter((violation) => violation !== undefined)
@@ -32,8 +33,13 @@ export function verifyStg(stg: Stg, options: ExplorationOptions): StgVerificatio
     states: space.size,
     arcs: space.arcs,
     complete: space.isComplete,
+    ...(space.isOutOfMemory && { outOfMemory: true }),
     checks: CHECKS,
     failures,
     initial: Object.fromEntries(known),
   };
+}
+
+export function verifyStg(stg: Stg, options: ExplorationOptions): StgVerification {
+  return withinMemory("the specification", stg.span, () => explore(stg, options));
 }

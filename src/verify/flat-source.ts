@@ -2,6 +2,7 @@ import { pinLevel } from "../cells/level.js";
 import { printName } from "../dsl/printer.js";
 import { minimalCover, printCover } from "../formats/write/cover.js";
 import { UniqueNames } from "../formats/write/flat.js";
+import { NO_INIT } from "../netlist/netlist.js";
 import { FIGHT, keepsLevel, type Model, type Node } from "./model.js";
 
 /** Writes a model as the gates of one `.anet` test. */
@@ -31,7 +32,9 @@ export class FlatSource {
     if (timing === "input" || timing === "reset") return [`wire ${name} init ${start};`];
     if (timing === "never") return [`wire ${name} = ${start};`];
     const after = timing === "delayed" ? ` after ${this.delay}` : "";
-    const init = timing === "logic" ? "" : ` init ${start}`;
+    // Logic that starts at another level than it computes makes an edge at time 0.
+    const isComputed = timing === "logic" && (start > 1 || this.model.netlist.gates.init[node.net] === NO_INIT);
+    const init = isComputed ? "" : ` init ${start}`;
     if (stores) return [`wire ${name} = ${this.cell(node, stores)}${init};`];
     const keepsState = timing === "instant" || outcomes.includes(FIGHT) || keepsLevel(node);
     if (!keepsState && !isUpset) return [`wire ${name} = ${this.guard(node, 1)}${after}${init};`];

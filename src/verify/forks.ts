@@ -1,4 +1,4 @@
-import { copyOf, type Model, type Node } from "./model.js";
+import { copyOf, type Model, type Node, requireRoomPerNode } from "./model.js";
 
 /** A net that reaches several gates, or a gate and the environment. */
 export interface Fork {
@@ -7,7 +7,12 @@ export interface Fork {
   readonly readers: ReadonlyMap<number, readonly number[]>;
 }
 
-export function forksOf({ nodes, netlist, logicOrder }: Model): Fork[] {
+/** Of heap, for the lists of readers, or for the branches. */
+const BYTES_PER_NODE = 1_000;
+
+export function forksOf(model: Model): Fork[] {
+  requireRoomPerNode(model, BYTES_PER_NODE);
+  const { nodes, netlist, logicOrder } = model;
   const readersOf = nodes.map((): number[] => []);
   for (const [reader, { inputs }] of nodes.entries())
     for (const input of new Set(inputs)) readersOf[input].push(reader);
@@ -45,6 +50,7 @@ export function forksOf({ nodes, netlist, logicOrder }: Model): Fork[] {
 
 /** The model with a wire of any delay in each branch of these forks. The one from `a` to the gate of `y` is called `a@y`. */
 export function withBranches(model: Model, forks: readonly Fork[]): Model {
+  requireRoomPerNode(model, BYTES_PER_NODE);
   const nodes: Node[] = [...model.nodes];
   for (const { net, readers } of forks) {
     for (const [owner, parts] of readers) {

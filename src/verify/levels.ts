@@ -1,5 +1,5 @@
 import { lowestBit, RankSet } from "../kernel/rank-set.js";
-import { FIGHT, type Model, type Timing, UNDEFINED } from "./model.js";
+import { FIGHT, type Model, type Node, requireRoomPerNode, type Timing, UNDEFINED } from "./model.js";
 
 // What a node is doing, unless that is `UNDEFINED` or `FIGHT`.
 export const STABLE = 0;
@@ -7,6 +7,33 @@ export const EXCITED = 1;
 
 /** Rounds for each node that takes part, after which an instant counts as one that never settles. */
 const ROUNDS_PER_NODE = 100;
+/** Of heap, for the lists that are made on the way, here and in a stepper. */
+const BYTES_PER_NODE = 100;
+
+function activityOf(outcome: number, index: number): number {
+  return outcome === UNDEFINED || outcome === FIGHT ? outcome : outcome ^ (index & 1);
+}
+
+/** For each node, where its edges start; and the edges, each a reader and the weight of all its pins on that node. */
+function edgesOf(nodes: readonly Node[]): [firstEdge: Int32Array, edges: Int32Array] {
+  const firstEdge = new Int32Array(nodes.length + 1);
+  const lastReader = new Int32Array(nodes.length).fill(-1);
+  for (const [reader, { inputs }] of nodes.entries())
+    for (const input of inputs) {
+      if (lastReader[input] !== reader) firstEdge[input + 1] += 2;
+      lastReader[input] = reader;
+    }
+  for (const node of nodes.keys()) firstEdge[node + 1] += firstEdge[node];
+  const edges = new Int32Array(firstEdge[nodes.length]);
+  const end = firstEdge.slice();
+  for (const [reader, { inputs, weights }] of nodes.entries())
+    for (const [pin, input] of inputs.entries()) {
+      if (end[input] === firstEdge[input] || edges[end[input] - 2] !== reader) end[input] += 2;
+      edges[end[input] - 2] = reader;
+      edges[end[input] - 1] += weights[pin];
+    }
+  return [firstEdge, edges];
+}
 
 /** The levels of a model's nodes. It moves between states by single flips, each of which updates only its readers. */
 export class Levels {
@@ -24,7 +51,6 @@ export class Levels {
   /** What each node is doing is `activities[rows[node]]`. */
   private readonly activities: Uint8Array;
   private readonly rows: Int32Array;
-  /** Pairs of a reader and the weight of all its pins on that node. */
   private readonly edges: Int32Array;
   private readonly firstEdge: Int32Array;
   private readonly rank: Int32Array;
@@ -39,7 +65,9 @@ export class Levels {
   /** Whether any flip can bring on others. */
   readonly hasFollowers: boolean;
 
-  constructor({ nodes, logicOrder }: Model, spareWords: number) {
+  constructor(model: Model, spareWords: number) {
+    requireRoomPerNode(model, BYTES_PER_NODE);
+    const { nodes, logicOrder } = model;
     const timed = (...timings: Timing[]): number[] =>
       [...nodes.keys()].filter((node) => timings.includes(nodes[node].timing));
     this.of = new Uint8Array(nodes.length);
@@ -50,26 +78,16 @@ export class Levels {
     this.packed = new Int32Array(this.stateWords + spareWords);
 
     const offsets = new Map<Uint8Array, number>();
-    const activities: number[] = [];
+    let size = 0;
     for (const { outcomes } of nodes) {
       if (offsets.has(outcomes)) continue;
-      offsets.set(outcomes, activities.length);
-      for (const [index, outcome] of outcomes.entries())
-        activities.push(outcome === UNDEFINED || outcome === FIGHT ? outcome : outcome ^ (index & 1));
+      offsets.set(outcomes, size);
+      size += outcomes.length;
     }
-    this.activities = Uint8Array.from(activities);
+    this.activities = new Uint8Array(size);
+    for (const [outcomes, offset] of offsets) this.activities.set(outcomes.map(activityOf), offset);
     this.rows = Int32Array.from(nodes, ({ outcomes }) => offsets.get(outcomes) as number);
-
-    const edges = nodes.map((): number[] => []);
-    for (const [reader, { inputs, weights }] of nodes.entries())
-      for (const [pin, input] of inputs.entries()) {
-        const own = edges[input];
-        if (own.at(-2) === reader) own[own.length - 1] += weights[pin];
-        else own.push(reader, weights[pin]);
-      }
-    this.edges = Int32Array.from(edges.flat());
-    this.firstEdge = new Int32Array(nodes.length + 1);
-    for (const [node, own] of edges.entries()) this.firstEdge[node + 1] = this.firstEdge[node] + own.length;
+    [this.firstEdge, this.edges] = edgesOf(nodes);
 
     this.logicOrder = Int32Array.from(logicOrder);
     this.rank = new Int32Array(nodes.length).fill(-1);

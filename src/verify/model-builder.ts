@@ -21,6 +21,7 @@ import {
   NO_INIT,
   pinsOf,
 } from "../netlist/netlist.js";
+import { requireHeap } from "../states/room.js";
 import { copyOf, FIGHT, type Model, type Node, type Timing, UNDEFINED } from "./model.js";
 import { matchNets } from "./patterns.js";
 
@@ -35,6 +36,9 @@ type Behaviour = Pick<Node, "inputs" | "weights" | "outcomes" | "threshold">;
 
 const [SET_PIN, RESET_PIN] = [2, 3];
 const GREATEST_WEIGHT = 1 << 20;
+/** Of all wide gates that differ, together. */
+const GREATEST_TOTAL_WEIGHT = 1 << 25;
+const BYTES_PER_PIN = 100;
 
 /** Builds nodes from the tables and cell definitions that the kernel runs. */
 class ModelBuilder {
@@ -43,6 +47,7 @@ class ModelBuilder {
   private readonly slowed: Set<number>;
   private readonly allowed: Set<number>;
   private readonly tables = new Map<string, Uint8Array>();
+  private totalWeight = 0;
 
   constructor(
     private readonly netlist: Netlist,
@@ -123,6 +128,7 @@ class ModelBuilder {
 
   private nodeOf(net: number, loop: number | undefined, isLatching: boolean): Node {
     const { netlist } = this;
+    requireHeap(BYTES_PER_PIN * (1 + pinsOf(netlist.gates, net).length), "verifying the design", netlist.span);
     const kind = netlist.gates.kind[net];
     const cell = cellOf(netlist, net);
     const own = { name: this.names[net], net, start: netlist.start[net], allowsHazard: this.allowsHazard(net) };
@@ -172,9 +178,14 @@ class ModelBuilder {
     const inputs = inputsOf(this.netlist, net);
     const { threshold, weights = inputs.map(() => 1) } = thresholds[gates.func[net]];
     const total = weights.reduce((sum, weight) => sum + weight, 0);
-    if (total > GREATEST_WEIGHT)
+    const key = `threshold ${threshold} ${total}`;
+    if (!this.tables.has(key)) this.totalWeight += total;
+    if (total > GREATEST_WEIGHT || this.totalWeight > GREATEST_TOTAL_WEIGHT)
       throw new Problem("limit", "these weights are too great to explore", gateSpan(gates, net));
-    const outcomes = new Uint8Array(2 * total + 2).map((_, index) => thresholdLevel(threshold, index >> 1, 0, 0));
+    const outcomes =
+      this.tables.get(key) ??
+      new Uint8Array(2 * total + 2).map((_, index) => thresholdLevel(threshold, index >> 1, 0, 0));
+    this.tables.set(key, outcomes);
     return { inputs, weights: weights.map((weight) => 2 * weight), outcomes, threshold };
   }
 

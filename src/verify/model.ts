@@ -1,6 +1,7 @@
 import type { DffSpec } from "../cells/dff.js";
 import type { LatchSpec } from "../cells/latch.js";
 import type { Netlist } from "../netlist/netlist.js";
+import { requireHeap } from "../states/room.js";
 import type { StateSet } from "../states/state-set.js";
 
 /** When a node takes the level that its function gives. */
@@ -75,6 +76,11 @@ const COPY = Uint8Array.of(0, 0, 1, 1);
 
 export function copyOf(input: number): Pick<Node, "inputs" | "weights" | "outcomes"> {
   return { inputs: [input], weights: [2], outcomes: COPY };
+}
+
+/** To be called before so many bytes of heap are taken for each node. */
+export function requireRoomPerNode({ nodes, netlist }: Model, bytes: number): void {
+  requireHeap(bytes * nodes.length, "verifying the design", netlist.span);
 }
 
 /** Whether a node's outcome can depend on its own level, other than through an input. */

@@ -1,11 +1,14 @@
 import { formatTime } from "../diagnostics/wording.js";
 import { printString } from "../dsl/printer.js";
+import { requireHeap } from "../states/room.js";
 import { counterexampleOf, eventOf, startNeeded } from "./explain.js";
 import { FlatSource } from "./flat-source.js";
 import type { Walk } from "./walk.js";
 
 const GATE_DELAY = 1000;
 const SHORTEST_STEP = 1_000_000;
+/** Of heap, for a line of the test with its copies on the way. */
+const BYTES_PER_LINE = 500;
 
 /** Writes the test that takes a simulation along a walk. Step k comes just after k periods. */
 class ReplayWriter {
@@ -15,6 +18,12 @@ class ReplayWriter {
   private readonly resets: readonly number[];
 
   constructor(private readonly walk: Walk) {
+    // Up to three lines for a node, and mostly two for a step.
+    requireHeap(
+      BYTES_PER_LINE * (3 * walk.model.nodes.length + 2 * walk.moments.length),
+      "the replay",
+      walk.model.netlist.span,
+    );
     this.source = new FlatSource(
       walk.model,
       formatTime(GATE_DELAY),
@@ -40,6 +49,7 @@ class ReplayWriter {
       const fresh = [...excited].filter(
         (node) => step === 0 || switches(step, node) || disabled.has(node) || !moments[step - 1].excited.has(node),
       );
+      requireHeap(BYTES_PER_LINE * fresh.length, "the replay", this.walk.model.netlist.span);
       const faults = fresh.map((node) => {
         let turn = step + 1;
         while (turn < moments.length && !switches(turn, node) && moments[turn].excited.has(node)) turn++;

@@ -1,8 +1,9 @@
+import { isOutOfMemory } from "../states/room.js";
 import { StateBatch } from "../states/state-batch.js";
 import { defaultMostStates, StateSet } from "../states/state-set.js";
 import type { ExplorationOptions } from "../states/verification.js";
 import type { Condition } from "./conditions.js";
-import { carriesPulses, FIGHT, type Model, type Starts } from "./model.js";
+import { carriesPulses, type Model, type Starts } from "./model.js";
 import { type Move, type Outcome, Stepper } from "./stepper.js";
 
 /** A failure, in a state or in a move from it. The state is -1 for the first instant. */
@@ -54,6 +55,7 @@ export class Search {
   readonly hasMoved: Uint8Array;
   arcs = 0;
   isComplete = false;
+  isOutOfMemory = false;
   private readonly batch: StateBatch;
   private readonly foundInState = new Set<string>();
   private hasAnswer = false;
@@ -72,7 +74,8 @@ export class Search {
     try {
       this.run();
     } catch (thrown) {
-      if (!(thrown instanceof RangeError && /allocation failed/.test(thrown.message))) throw thrown;
+      if (!isOutOfMemory(thrown)) throw thrown;
+      this.isOutOfMemory = true;
     }
   }
 
@@ -112,7 +115,7 @@ export class Search {
     const { levels, troubled, regularCount } = this.stepper;
     const { conditions } = this.options;
     if (troubled >= 0) {
-      const kind = levels.activity(troubled) === FIGHT ? "interference" : "undefined";
+      const kind = this.stepper.troubleOf(troubled);
       this.note({ kind, check: kind, state, node: troubled });
       return false;
     }

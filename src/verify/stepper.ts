@@ -1,6 +1,6 @@
 import { cellOf } from "../netlist/netlist.js";
 import { EXCITED, Levels, STABLE } from "./levels.js";
-import { FIGHT, type Model, type Starts, UNDEFINED } from "./model.js";
+import { carriesPulses, FIGHT, type Model, type Starts, UNDEFINED } from "./model.js";
 
 /** A node that switches by itself or as an input, or the complement of one that an upset flips. */
 export type Move = number;
@@ -21,7 +21,7 @@ export class Stepper {
   /** After a move: the gates that it has disabled, if only for a round. The first `disabledCount` count. */
   readonly disabled: number[] = [];
   disabledCount = 0;
-  /** After a move that failed: the node in a fight, or one whose change the specification does not allow. */
+  /** After a move that failed: the node in trouble, or one whose change the specification does not allow. */
   culprit = -1;
   /** After a move that did not conform: how far the specification could follow, and the changes that were left. */
   stray = { specState: 0, changes: [] as readonly number[] };
@@ -29,6 +29,8 @@ export class Stepper {
   upsetsTaken = 0;
   /** In an instant of several rounds: the gates that were excited in the round before. */
   private passing?: number[];
+  /** What has been wrong with the `culprit` between two rounds. */
+  private passingTrouble?: Outcome;
   /** Where in `levels.flips` each round but the last has ended. */
   private readonly roundEnds: number[] = [];
   private moving = -1;
@@ -86,7 +88,7 @@ export class Stepper {
     this.enter(state);
     this.disabledCount = 0;
     this.culprit = this.troubled;
-    if (this.troubled >= 0) return this.levels.activity(this.troubled) === FIGHT ? "interference" : "undefined";
+    if (this.troubled >= 0) return this.troubleOf(this.troubled);
     return this.startsAsSpecified() ? undefined : "conformance";
   }
 
@@ -140,7 +142,7 @@ export class Stepper {
 
   /**
    * As in a simulation, an upset that raises a grant takes it from the other side. And a latch or a flip-flop shows an
-   * upset on its net even if its inputs restore its state at once.
+   * upset on its net even if its inputs restore its state at once, and sends no edge into its channel for it.
    */
   private netUpsetWith(node: number): number {
     const { levels, model } = this;
@@ -149,14 +151,15 @@ export class Stepper {
       const idle = Number(cellOf(model.netlist, net)?.inverted);
       return levels.of[rival] === idle ? -1 : rival;
     }
-    const isLost = stores && model.nodes[net].timing === "delayed" && levels.isForced(node);
-    return isLost && levels.activity(net) === STABLE ? net : -1;
+    if (!stores || model.nodes[net].timing !== "delayed" || levels.activity(net) !== STABLE) return -1;
+    return levels.isForced(node) || carriesPulses(model, net) ? net : -1;
   }
 
   private begin(moving: number): void {
     this.moving = moving;
     this.alsoUpset = -1;
     this.passing = undefined;
+    this.passingTrouble = undefined;
     if (this.roundEnds.length > 0) this.roundEnds.length = 0;
     this.disabledCount = 0;
     this.culprit = -1;
@@ -179,8 +182,18 @@ export class Stepper {
     this.noteDisabled();
     this.roundEnds.push(levels.flipCount);
     this.passing = [...delayed.filter((node) => levels.activity(node) === EXCITED)];
-    for (const nodes of [delayed, risky])
-      this.culprit = nodes.find((node) => levels.activity(node) === FIGHT) ?? this.culprit;
+    for (const nodes of [delayed, risky]) {
+      for (const node of nodes) {
+        if (levels.activity(node) < UNDEFINED || this.passingTrouble === "interference") continue;
+        this.culprit = node;
+        this.passingTrouble = this.troubleOf(node);
+      }
+    }
+  }
+
+  /** Of a node that is `UNDEFINED` or in a `FIGHT`. */
+  troubleOf(node: number): "interference" | "undefined" {
+    return this.levels.activity(node) === FIGHT ? "interference" : "undefined";
   }
 
   /** The state of the specification after a node's change, or -1 if it does not allow that. */
@@ -191,7 +204,7 @@ export class Stepper {
   private conclude(newUpsets: number): Outcome {
     const { levels } = this;
     this.noteDisabled();
-    if (this.culprit >= 0) return "interference";
+    if (this.passingTrouble) return this.passingTrouble;
     if (this.contextWord < 0) return "settled";
     const specState = this.next ? this.followInstant() : 0;
     if (specState < 0) return "conformance";

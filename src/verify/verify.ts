@@ -4,6 +4,7 @@ import { type Location, locate } from "../diagnostics/source.js";
 import { listWords } from "../diagnostics/wording.js";
 import { requireCount } from "../kernel/options.js";
 import type { Netlist } from "../netlist/netlist.js";
+import { requireHeap, withinMemory } from "../states/room.js";
 import {
   type Counterexample,
   type ExplorationOptions,
@@ -38,6 +39,9 @@ export interface VerifyOptions extends ExplorationOptions, ModelOptions {
   /** How many state flips may happen on the way. */
   readonly upsets?: number;
 }
+
+/** Of heap, for what is worked out before the model is built. */
+const BYTES_PER_GATE = 300;
 
 const OPTION_NAMES: OptionNames<VerifyOptions> = {
   maxStates: true,
@@ -87,6 +91,7 @@ class Verifier {
   private states = 0;
   private arcs = 0;
   private complete = true;
+  private outOfMemory?: true;
 
   constructor(
     private readonly started: Started,
@@ -124,6 +129,7 @@ class Verifier {
     const walks = [...search.findings.values()].map((finding) => walkTo(search, finding));
     this.states += search.states.size;
     this.arcs += search.arcs;
+    if (search.isOutOfMemory) this.outOfMemory = true;
     this.complete &&= search.isComplete || (isImpatient && walks.length > 0);
     if (!isImpatient) this.takeStock(search);
     const problems = walks.map(beyondModel);
@@ -192,6 +198,7 @@ class Verifier {
       states: this.states,
       arcs: this.arcs,
       complete: this.complete,
+      ...(this.outOfMemory && { outOfMemory: true }),
       checks: [...new Set([...builtIn, ...this.conditions.map(({ check }) => check)])],
       hazards: [...this.hazards],
       still: this.still,
@@ -204,7 +211,10 @@ class Verifier {
         unsettled: starts.unsettled.map(nameOf),
       }),
       forks,
-      witness: first && { writeVcd: (sink) => writeTraceVcd(first, sink), replay: () => replayOf(first) },
+      witness: first && {
+        writeVcd: (sink) => located(netlist, () => writeTraceVcd(first, sink)),
+        replay: () => located(netlist, () => replayOf(first)),
+      },
     };
   }
 }
@@ -227,6 +237,15 @@ function verdictOf(
   };
 }
 
+/** Runs `action`, and turns its problems and any want of memory into located errors. */
+function located<Result>({ span, sources }: Netlist, action: () => Result): Result {
+  try {
+    return withinMemory("verifying the design", span, action);
+  } catch (thrown) {
+    throw resolved(thrown, sources);
+  }
+}
+
 /** Explores every state that a netlist can reach when each delayed gate may take any time. */
 export function verify(netlist: Netlist, options: VerifyOptions = {}): CircuitVerification {
   if (!netlist?.gates) throw plainError("usage", "`verify` takes the netlist that `elaborate` gives");
@@ -236,13 +255,12 @@ export function verify(netlist: Netlist, options: VerifyOptions = {}): CircuitVe
   if (maxStates > MOST_STATES) throw plainError("usage", `\`maxStates\` may be at most ${MOST_STATES}`);
   if (!Number.isInteger(upsets) || upsets < 0 || upsets > MOST_UPSETS)
     throw plainError("usage", `\`upsets\` must be a whole number from 0 to ${MOST_UPSETS}`);
-  try {
+  return located(netlist, () => {
     const [broken] = netlist.failedRequirements;
     if (broken) throw new Problem("require", `there is nothing to explore: ${broken.message}`, broken.span);
+    requireHeap(BYTES_PER_GATE * netlist.gates.count, "verifying the design", netlist.span);
     const started = withStart(netlist, start, reset);
     requireExplorable(started);
     return new Verifier(started, options).run();
-  } catch (thrown) {
-    throw resolved(thrown, netlist.sources);
-  }
+  });
 }

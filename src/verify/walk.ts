@@ -1,7 +1,13 @@
+import { groupDigits } from "../diagnostics/wording.js";
+import { requireHeap } from "../states/room.js";
+import { BYTES_PER_STEP } from "../states/verification.js";
 import { EXCITED } from "./levels.js";
-import { edgeName, type Model, type Starts } from "./model.js";
+import { edgeName, type Model, requireRoomPerNode, type Starts } from "./model.js";
 import type { Finding, Search } from "./search.js";
 import { type Move, type Outcome, Stepper } from "./stepper.js";
+
+/** Of heap: for a moment, for each excited node in it, and for a copy of a node. */
+const [BYTES_PER_MOMENT, BYTES_PER_EXCITED, BYTES_PER_NODE] = [800, 40, 300];
 
 /** The circuit at the start of a trace, just after its reset, or after one of its moves. */
 export interface Moment {
@@ -61,6 +67,8 @@ export function walkTo(search: Search, finding: Finding): Walk {
     return arrives;
   };
   const path = states.pathTo(finding.state);
+  const subject = `"${finding.check}" fails, but its trace of about ${groupDigits(path.length)} steps`;
+  requireHeap(path.length * (BYTES_PER_MOMENT + BYTES_PER_STEP + nodes.length), subject, netlist.span);
   let outcome: Outcome | undefined = starts
     ? stepper.hold(starts, finding.start ?? startOf(search, starts, path[0]))
     : stepper.start();
@@ -73,6 +81,7 @@ export function walkTo(search: Search, finding: Finding): Walk {
     if (state !== path[0])
       moments.push(momentAfter(stepper.moves.subarray(0, stepper.moveCount).find((move) => leadsTo(move, state))));
     stepper.enter(levels.packed.slice());
+    requireHeap(BYTES_PER_MOMENT + BYTES_PER_EXCITED * stepper.excitedCount, subject, netlist.span);
   }
   if (finding.move !== undefined) {
     outcome = stepper.take(finding.move);
@@ -84,6 +93,7 @@ export function walkTo(search: Search, finding: Finding): Walk {
   for (const node of changes) conforming[node] ^= 1;
   const allowed = netlist.spec?.nets.filter((net) => stepper.specAfter(specState, net) >= 0) ?? [];
   const expected = allowed.map((net) => edgeName(nodes[net], 1 - conforming[net]));
+  if (starts) requireRoomPerNode(model, BYTES_PER_NODE);
   const started = starts ? nodes.map((each, node) => ({ ...each, start: moments[0].levels[node] })) : nodes;
   return {
     model: { ...model, nodes: started },

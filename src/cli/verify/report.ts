@@ -55,13 +55,14 @@ export function reportLines(verified: Verified): string[] {
   const { name, status, states, arcs, complete, checks, failures, hazards = [], still = [], flipped, forks } = verified;
   const held = checks.filter((check) => !failures.some((failure) => failure.check === check));
   const extent = `${plural(states, "state")}, ${plural(arcs, "arc")}`;
+  const remedy = verified.outOfMemory ? "memory ran out" : "--max-states raises the limit";
   const isExpected = status === "pass" && failures.length > 0;
   const expectation = isExpected ? ` (fails ${listWords(failures.map(({ check }) => check))}, as expected)` : "";
   return [
     `${LABELS[status]} ${printable(name + expectation)}`,
     ...indent([
       complete ? extent : `${extent}, and more that were not explored`,
-      ...(status === "unknown" ? ["nothing was proved; --max-states raises the limit"] : []),
+      ...(status === "unknown" ? [`nothing was proved; ${remedy}`] : []),
       ...(complete && held.length > 0 ? [printable(`no failure of: ${held.join(", ")}`)] : []),
       ...resetLines(verified),
       ...(flipped ? [printable(`upsets in ${listWords(flipped)}`)] : []),

@@ -49,7 +49,8 @@ function verifyDesign(file: string, flags: VerifyFlags, log: DiagnosticLog): Ver
   if (replay !== undefined) requireReplaceable(replay, vcd ? [...paths, vcd.path] : paths);
   return tests.map((test) => {
     const netlist = elaborate(design, { test, top, parameters });
-    log.add(netlist.diagnostics);
+    // After a reset, it does not matter where a loop would start without one.
+    log.add(netlist.diagnostics.filter(({ code }) => !reset || code !== "unknown-start"));
     const result = withProgress(flags, (options) =>
       verifyNetlist(netlist, { ...options, forks, upsets, slow, allow, start, reset }),
     );

@@ -16,6 +16,8 @@ export class HeldCircuit {
   readonly members: readonly number[];
   readonly inputs: readonly (readonly number[])[];
   readonly readers: readonly (readonly number[])[];
+  /** By node: its place in the model's order of logic. */
+  readonly logicRank: Int32Array;
 
   constructor(readonly model: Model) {
     const { nodes } = model;
@@ -25,6 +27,8 @@ export class HeldCircuit {
     const readers = nodes.map((): number[] => []);
     for (const node of this.members) for (const input of new Set(this.inputs[node])) readers[input].push(node);
     this.readers = readers;
+    this.logicRank = new Int32Array(nodes.length);
+    for (const [rank, node] of model.logicOrder.entries()) this.logicRank[node] = rank;
     this.levels = Uint8Array.from(nodes, ({ timing, start }) =>
       timing === "never" || timing === "input" || timing === "reset" ? start & 1 : OPEN,
     );

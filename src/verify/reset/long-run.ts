@@ -29,7 +29,7 @@ export function partOf(circuit: HeldCircuit, members: readonly number[]): Part {
 }
 
 /** The part as a model of its own, in which the number of a gate or an input is that of its bit. */
-function modelOfPart({ model, levels }: HeldCircuit, { gates, inputs, logic }: Part): Model {
+function modelOfPart({ model, levels, logicRank }: HeldCircuit, { gates, inputs, logic }: Part): Model {
   const copies = gates.flatMap((node) => model.nodes[node].inputs.filter((input) => model.nodes[input].isPinCopy));
   const kept = new Set([...gates, ...copies, ...logic]);
   const all = new Set([...gates, ...inputs, ...kept, ...[...kept].flatMap((node) => model.nodes[node].inputs)]);
@@ -41,7 +41,7 @@ function modelOfPart({ model, levels }: HeldCircuit, { gates, inputs, logic }: P
     const timing = inputs.includes(node) ? "input" : "never";
     return { ...whole, timing, inputs: [], weights: [], outcomes: KEEP, start: levels[node] & 1 };
   });
-  const ordered = logic.length > 0 ? model.logicOrder.filter((node) => kept.has(node)) : [];
+  const ordered = logic.toSorted((a, b) => logicRank[a] - logicRank[b]);
   return { ...model, nodes, logicOrder: renumbered(ordered) };
 }
 
@@ -101,6 +101,7 @@ export class LongRun {
 
   private oscillation(moving: number): Problem {
     const gates = [...this.part.gates.keys()].filter((gate) => ((moving & ~this.delayed) >> gate) & 1);
+    gates.sort((a, b) => this.part.gates[a] - this.part.gates[b]);
     const names = listWords(gates.map((gate) => `\`${this.model.nodes[gate].name}\``));
     const message = `the loop without delay through ${names} may not settle while the reset is held`;
     return this.refusal(message, gates[0], "reset the loop, or give it a delay");

@@ -50,7 +50,8 @@ export class StableStates {
 
   /** Calls `visit` with the circuit's levels at each stable state. */
   forEach(visit: () => void): void {
-    const { circuit, members, trail } = this;
+    const { circuit, trail } = this;
+    const members = this.members.filter((node) => circuit.isOpen(node));
     const untried: { at: number; mark: number }[] = [];
     for (let at = 0, isPossible = true; ; ) {
       while (isPossible && at < members.length && !circuit.isOpen(members[at])) at++;

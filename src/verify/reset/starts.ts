@@ -3,7 +3,7 @@ import { groupDigits, listWords } from "../../diagnostics/wording.js";
 import { StateSet } from "../../states/state-set.js";
 import { spanOf } from "../explain.js";
 import { EXCITED, Levels } from "../levels.js";
-import { carriesPulses, keepsLevel, type Model, type Starts } from "../model.js";
+import { carriesPulses, keepsLevel, type Model, requireRoomPerNode, type Starts } from "../model.js";
 import { componentsOf, graphOf } from "./components.js";
 import { HeldCircuit } from "./held-circuit.js";
 import { LongRun, partOf } from "./long-run.js";
@@ -17,6 +17,8 @@ const MOST_BITS = 20;
 const MOST_WORK = 200_000_000;
 const WORK_PER_NODE = 1_000;
 const WORK_PER_STATE = 40;
+/** Of heap. */
+const BYTES_PER_NODE = 700;
 
 /**
  * Works out the states that a reset leaves. Three-valued simulation gives most levels. The nodes that it leaves open are
@@ -58,16 +60,18 @@ class ResetAnalysis {
   /** Whether a loop or a single node comes to rest. If it takes a search to tell, the levels that this finds are noted. */
   private settles(group: readonly number[], isLoop: boolean): boolean {
     const { circuit, model, running } = this;
-    const members = new Set(group);
-    for (const node of members)
-      for (const input of circuit.inputs[node]) if (running.has(input) && circuit.isOpen(input)) members.add(input);
-    const isDisturbed = members.size > group.length;
+    const isRunning = (node: number): boolean => running.has(node) && circuit.isOpen(node);
+    const isDisturbed = group.some((node) => circuit.inputs[node].some(isRunning));
     if (!isLoop && model.nodes[group[0]].timing === "logic") return !isDisturbed;
     if (!isDisturbed && ((!isLoop && !carriesPulses(model, group[0])) || provesSettling(circuit, group))) return true;
-    const { part, states, moving } = this.search([...members]);
+    const members = new Set(group);
+    for (const node of members) for (const input of circuit.inputs[node]) if (isRunning(input)) members.add(input);
+    const { states, moving } = this.search([...members]);
     const varying = states.reduce((bits, state) => bits | (state ^ states[0]), moving);
-    for (const [bit, node] of part.gates.entries())
-      if (!((varying >> bit) & 1)) circuit.fix(node, (states[0] >> bit) & 1);
+    // The group's gates come first. One with a fixed level still limits those in its loop, so all are fixed or none.
+    const own = group.filter((node) => model.nodes[node].timing !== "logic");
+    if ((varying & ((1 << own.length) - 1)) === 0)
+      for (const [bit, node] of own.entries()) circuit.fix(node, (states[0] >> bit) & 1);
     return !isDisturbed && moving === 0;
   }
 
@@ -174,5 +178,6 @@ class ResetAnalysis {
 
 /** The states that a model's resets can leave, from any power-up state. `chosen` keeps only those with these levels. */
 export function startsAfterReset(model: Model, chosen: ReadonlyMap<number, number>): Starts {
+  requireRoomPerNode(model, BYTES_PER_NODE);
   return new ResetAnalysis(model, chosen).starts();
 }
