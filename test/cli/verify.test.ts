@@ -42,3 +42,20 @@ test.for([
   const { status, stderr } = project({ "a.anet": ONCE, "a.g": "" }).run("verify", ...args);
   expect([status, stderr]).toEqual([2, expect.stringContaining(complaint)]);
 });
+
+test("what a reset leaves open is named in the text and in JSON, with the start that a failure needs", () => {
+  const { run } = project({
+    "a.anet":
+      "module M (in rst) { wire tick = !tick after 1ps, q = C(rst, 0) after 1ps, k = C(0, 1) after 1ps; always !k | !tick | !q; }",
+  });
+  const args = ["verify", "a.anet", "--reset", "rst=1"];
+  const { stdout, stderr } = run(...args);
+  expect(stderr).toBe("");
+  expect(stdout).toMatch(
+    /any of 8 states; undetermined: tick, q and k\n {2}still switching under reset: tick\n.*when the reset leaves tick = 1, q = 1 and k = 1\n/s,
+  );
+  expect(JSON.parse(run(...args, "--json").stdout)).toMatchObject({
+    ...{ starts: 8, undetermined: ["tick", "q", "k"], unsettled: ["tick"] },
+    failures: [{ check: "always", start: { tick: 1, q: 1, k: 1 } }],
+  });
+});

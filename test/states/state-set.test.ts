@@ -25,5 +25,5 @@ test("a path follows the first parents", () => {
     [8, 1],
   ])
     set.add(Int32Array.of(state), parent);
-  expect(set.pathTo(3)).toEqual([0, 2, 3]);
+  expect([...set.pathTo(3)]).toEqual([0, 2, 3]);
 });

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { simulationOf } from "../support.js";
-import { replayedCheck, verified } from "./support.js";
+import { drawsFrom, replayedCheck, verified } from "./support.js";
 
 type Levels = number[];
 interface Gate {
@@ -11,11 +11,7 @@ interface Gate {
 }
 
 function randomCircuit(seed: number, withCells: boolean) {
-  let state = Math.imul(seed + 1, 0x9e3779b1);
-  const below = (bound: number) => {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return Math.floor((state / 2 ** 32) * bound);
-  };
+  const below = drawsFrom(seed);
   const size = 3 + below(6);
   const start = Array.from({ length: size }, () => below(2));
   const literal = (among: number) => {

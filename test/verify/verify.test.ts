@@ -185,7 +185,7 @@ describe("the start", () => {
     const netlist = netlistOf(`module M (in rst, out y) { wire n = !y after 1ps;
       rule n & !rst -> y+ after 1ps init 'x; rule !n | rst -> y- after 1ps; }`);
     expect(verify(netlist, { reset: { rst: 1 } })).toMatchObject({ status: "pass", states: 4 });
-    expect(diagnosticsOf(() => verify(netlist, { reset: { rst: 0 } }))[0].message).toMatch(/starts at 'x/);
+    expect(verify(netlist, { reset: { rst: 0 } })).toMatchObject({ status: "fail", starts: 4, unsettled: ["n", "y"] });
   });
 
   test("ties an input that nothing drives", () => {
