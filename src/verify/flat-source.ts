@@ -3,6 +3,7 @@ import { printName } from "../dsl/printer.js";
 import { minimalCover, printCover } from "../formats/write/cover.js";
 import { UniqueNames } from "../formats/write/flat.js";
 import { NO_INIT } from "../netlist/netlist.js";
+import { requireHeap } from "../states/room.js";
 import { FIGHT, keepsLevel, type Model, type Node } from "./model.js";
 
 /** Writes a model as the gates of one `.anet` test. */
@@ -46,10 +47,27 @@ export class FlatSource {
   }
 
   /** The condition under which a node heads for a level. */
-  private guard({ inputs, weights, outcomes, threshold }: Node, level: number): string {
-    const names = inputs.map((input) => this.names[input]);
+  private guard({ inputs, weights, outcomes, threshold, loop }: Node, level: number): string {
+    const { nodes, netlist } = this.model;
+    // With a name, part of an expression would take a turn of its own in a loop without delay.
+    const isInlined = (input: number): boolean =>
+      loop !== undefined && nodes[input].loop === loop && nodes[input].timing === "logic";
+    const names = inputs.map((input) => (isInlined(input) ? `(${this.guard(nodes[input], 1)})` : this.names[input]));
+    requireHeap(
+      names.reduce((length, name) => length + name.length, 0),
+      "the replay",
+      netlist.span,
+    );
     if (threshold !== undefined)
       return `${level === 1 ? "" : "!"}atleast(${threshold}, ${names.join(", ")}, weights = [${weights.map((each) => each / 2).join(", ")}])`;
+    if (inputs.some(isInlined)) {
+      // A cover would repeat the inlined text, at every depth.
+      const rows = Array.from(
+        { length: 1 << inputs.length },
+        (_, row) => `${row}: ${Number(outcomes[2 * row] === level)}`,
+      );
+      return `match {${names.toReversed().join(", ")}} { ${rows.join(", ")} }`;
+    }
     const cover = minimalCover(inputs.length, (row) => {
       const outcome = outcomes[weights.reduce((index, weight, pin) => index + weight * pinLevel(row, pin), 1 - level)];
       return outcome === level || outcome === FIGHT;

@@ -76,7 +76,7 @@ class ModelBuilder {
     const { order, loops } = orderGates(netlist, isLogic);
     const loopOf = new Map<number, number>();
     for (const [loop, { from, to }] of loops.entries())
-      for (const net of order.subarray(from, to)) if (gates.output[net] >= 0) loopOf.set(net, loop);
+      for (const net of order.subarray(from, to)) loopOf.set(net, loop);
     // As for `init = "random"`, a net with `init` in a loop of plain gates counts as state. After a reset, any there does.
     const plain = orderGates(netlist, (net) => isCombinational(gates.kind[net]));
     const latching = new Set(
@@ -159,7 +159,9 @@ class ModelBuilder {
     return {
       ...own,
       ...behaviour,
-      timing: timing(keepsState ? "instant" : loop === undefined ? "logic" : "looped"),
+      timing: timing(
+        keepsState ? "instant" : loop !== undefined && netlist.gates.output[net] >= 0 ? "looped" : "logic",
+      ),
       loop,
       holdsState: keepsState || (this.isDelayed(net) && (isLatching || behaviour.inputs.includes(net))),
     };

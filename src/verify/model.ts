@@ -39,7 +39,7 @@ export interface Node {
   readonly outcomes: Uint8Array;
   /** Set if the outcome is 1 from this summed weight on, counted in twos. */
   readonly threshold?: number;
-  /** With the timing "looped": the number of its loop. A loop comes after those that it reads. */
+  /** The number of the loop without delay that it is in. A loop comes after those that it reads. */
   readonly loop?: number;
   /** Whether an upset can flip it. */
   readonly holdsState?: boolean;

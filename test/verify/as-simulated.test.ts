@@ -121,3 +121,10 @@ test("a replay keeps the edge at time 0 of logic whose `init` differs from its f
   const result = verified(`${BUSY} wire clk = !busy init 0, q = dff(1, clk) init 0; always !q;`);
   expect([stories(result), replayedCheck(result)]).toEqual([["always:"], "always"]);
 });
+
+test("a replay gives the parts of an expression no turn of their own in a loop without delay", () => {
+  // `p` and `q` see each other low and rise together. If `p` were a turn late, `q` would shut it out.
+  const pair = "wire p = atleast(6, a, a, a, a, a, !q | p) & a init 0, q = a & (!p | q) init 0;";
+  const source = `${ONCE} ${BUSY} ${pair} always !(p & q);`;
+  expect([simulatedCheck(source), replayedCheck(verified(source))]).toEqual(["always", "always"]);
+});

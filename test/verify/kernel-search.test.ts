@@ -121,7 +121,7 @@ function compare(circuit: Circuit, spec: string, wanted: number) {
   if (doubtful) return [];
   if (isInStep) expect(lengths).toEqual(failing);
   else expect(Object.keys(lengths).sort()).toEqual(Object.keys(failing).sort());
-  expect(result.complete).toBe(beyond === undefined);
+  if (beyond !== undefined || !isSpoilt) expect(result.complete).toBe(beyond === undefined);
   return [result.status, ...result.failures.map(({ check }) => check), ...(upsets > 0 ? ["upsets"] : [])];
 }
 

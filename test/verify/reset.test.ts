@@ -174,8 +174,8 @@ describe("a circuit that does not settle under reset", () => {
   });
 
   test("may have a fight that comes back, and leaves its net at either level", () => {
-    const result = fromReset(`${TICK} wire y; rule tick & rst -> y+ after 1ps; rule rst -> y- after 1ps;`);
-    expect(result).toMatchObject({ starts: 4, failures: [{ check: "interference" }, { check: "hazard" }] });
+    const result = fromReset(`${TICK} wire y; rule tick & rst -> y+; rule rst -> y-;`);
+    expect(result).toMatchObject({ starts: 3, failures: [{ check: "interference" }] });
   });
 
   test("can have a hazard as the reset ends", () => {

@@ -59,6 +59,7 @@ export class SteppedKernel {
     const { kind, pure } = this.netlist.channels[this.netlist.gates.channel[net]];
     if (kind === "inertial" || !this.isPending(net)) return;
     this.kernel.channels.cancel(net << RECORD_SHIFT);
+    this.forgetTimes();
     this.seen.hazards.add(net);
     if (kind === "transport" || pure > 0) this.seen.pulses.add(net);
   }
@@ -164,10 +165,14 @@ export class SteppedKernel {
     return true;
   }
 
+  /** Events leave their channels at any time here, so the times that those remember mean nothing. */
+  private forgetTimes() {
+    this.kernel.channels.state.memory.fill(Number.NEGATIVE_INFINITY);
+  }
+
   private runInstant(step: number) {
     const { kernel } = this;
-    // Events leave their channels at any time here, so the times that those remember mean nothing.
-    kernel.channels.state.memory.fill(Number.NEGATIVE_INFINITY);
+    this.forgetTimes();
     kernel.run(kernel.queue.now + step, 1000);
   }
 
