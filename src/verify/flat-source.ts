@@ -60,13 +60,16 @@ export class FlatSource {
     );
     if (threshold !== undefined)
       return `${level === 1 ? "" : "!"}atleast(${threshold}, ${names.join(", ")}, weights = [${weights.map((each) => each / 2).join(", ")}])`;
-    if (inputs.some(isInlined)) {
+    // A pin that makes no difference may still be what keeps the gate in its loop.
+    const isIdle = (pin: number): boolean => outcomes.every((each, index) => each === outcomes[index ^ weights[pin]]);
+    const idle = names.filter((_, pin) => loop !== undefined && isIdle(pin)).map((name) => ` ^ (${name} & ~${name})`);
+    if (idle.length > 0 || inputs.some(isInlined)) {
       // A cover would repeat the inlined text, at every depth.
       const rows = Array.from(
         { length: 1 << inputs.length },
         (_, row) => `${row}: ${Number(outcomes[2 * row] === level)}`,
       );
-      return `match {${names.toReversed().join(", ")}} { ${rows.join(", ")} }`;
+      return `(match {${names.toReversed().join(", ")}} { ${rows.join(", ")} })${idle.join("")}`;
     }
     const cover = minimalCover(inputs.length, (row) => {
       const outcome = outcomes[weights.reduce((index, weight, pin) => index + weight * pinLevel(row, pin), 1 - level)];

@@ -128,3 +128,9 @@ test("a replay gives the parts of an expression no turn of their own in a loop w
   const source = `${ONCE} ${BUSY} ${pair} always !(p & q);`;
   expect([simulatedCheck(source), replayedCheck(verified(source))]).toEqual(["always", "always"]);
 });
+
+test("a replay keeps a gate in its loop without delay, though its function is constant", () => {
+  // `one` rises in the turn in which `p` does, so `p` sees it low once.
+  const source = `${BUSY} wire p = p | !one init 0, one = p | !p init 0; always !p;`;
+  expect([simulatedCheck(source), replayedCheck(verified(source))]).toEqual(["always", "always"]);
+});
