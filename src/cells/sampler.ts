@@ -11,8 +11,8 @@ export interface SamplerSpec extends Metastability {
 export const DATA_PIN = 0;
 /** The clock of a flip-flop, the enable of a latch. */
 export const CONTROL_PIN = 1;
-const SET_PIN = 2;
-const RESET_PIN = 3;
+export const SET_PIN = 2;
+export const RESET_PIN = 3;
 export const ENABLE_PIN = 4;
 
 const STORED = 0;

@@ -57,7 +57,7 @@ export function outOfMemory(subject = "the design"): Problem {
 }
 
 /** Such an error says something of the machine, and nothing of the design. */
-export function isOutOfMemory({ diagnostics }: AnetError): boolean {
+export function tellsOfFullHeap({ diagnostics }: AnetError): boolean {
   return diagnostics.some(({ notes }) => notes.some(({ message }) => message.startsWith(MORE_HEAP)));
 }
 

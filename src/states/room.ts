@@ -1,11 +1,9 @@
-import { Problem } from "../diagnostics/diagnostic.js";
+import { Problem, placed } from "../diagnostics/diagnostic.js";
+import { MEGABYTE, memoryShortage, shortageFor } from "../diagnostics/memory.js";
 import type { Span } from "../diagnostics/source.js";
 
-const MEGABYTE = 2 ** 20;
-/** The share of the heap, or of the machine's memory, that an exploration may fill. */
+/** The share of the machine's memory that an exploration may fill. */
 const USABLE = 0.85;
-/** The heap's limit includes a nursery, where nothing can stay. Its size depends on the version of Node. */
-const [LEAST_NURSERY, GREATEST_NURSERY] = [48 * MEGABYTE, 192 * MEGABYTE];
 const BYTES_BETWEEN_LOOKS = MEGABYTE;
 
 let sinceLook = 0;
@@ -15,12 +13,8 @@ export function requireHeap(bytes: number, subject: string, span: Span): void {
   sinceLook += bytes;
   if (sinceLook < BYTES_BETWEEN_LOOKS) return;
   sinceLook = 0;
-  const { used_heap_size: used, heap_size_limit: limit } = process.getBuiltinModule("node:v8").getHeapStatistics();
-  const nursery = Math.max(LEAST_NURSERY, Math.min(GREATEST_NURSERY, limit / 3));
-  if (used + bytes < USABLE * (limit - nursery)) return;
-  const wanted = Math.ceil((2 * Math.max(limit, used + bytes)) / MEGABYTE);
-  const hint = `if it is meant to be so large, set NODE_OPTIONS=--max-old-space-size=${wanted}`;
-  throw new Problem("limit", `${subject} needs more memory than Node allows it`, span, hint);
+  const shortage = memoryShortage(subject) ?? shortageFor(bytes, subject);
+  if (shortage) throw placed(shortage, span);
 }
 
 /** Typed arrays lie outside the heap. The system grants them freely, and kills the process that fills too many. */

@@ -1,29 +1,20 @@
 import { Problem } from "../diagnostics/diagnostic.js";
-import { excerpt, fileAt, locate, type Span } from "../diagnostics/source.js";
+import { excerpt, locate, type Span } from "../diagnostics/source.js";
 import { listWords } from "../diagnostics/wording.js";
-import { extensionOf } from "../formats/formats.js";
 import type { Explanation } from "../kernel/verdict.js";
-import { gateSpan, type Netlist } from "../netlist/netlist.js";
+import { gateSpan } from "../netlist/netlist.js";
 import type { Counterexample, TraceStep } from "../states/verification.js";
 import { carriesPulses, edgeName, type Model } from "./model.js";
 import type { Moment, Walk } from "./walk.js";
 
 const MOST_NAMED = 16;
 
-/** A gate of a foreign library goes by its instance, since the library's line says nothing of the design. */
-function placeOfGate({ gates, scopes, sources }: Netlist, net: number): Span {
-  const scope = gates.scope[net];
-  const [own, start] = [gateSpan(gates, net), scopes.sourceStart[scope]];
-  const file = fileAt(sources, own.start);
-  const isCell =
-    scope > 0 && file !== fileAt(sources, start) && file !== sources[0] && extensionOf(file.path) !== "anet";
-  return isCell ? { start, end: start + scopes.name[scope].length } : own;
-}
-
 export function spanOf({ nodes, netlist }: Model, node: number): Span {
   const { net, timing } = nodes[node];
   const { spec } = netlist;
-  return spec && timing === "input" ? spec.automaton.signals[spec.nets.indexOf(net)].span : placeOfGate(netlist, net);
+  return spec && timing === "input"
+    ? spec.automaton.signals[spec.nets.indexOf(net)].span
+    : gateSpan(netlist.gates, net);
 }
 
 export function eventOf({ nodes }: Model, { move = 0, levels, endsReset }: Moment): string {

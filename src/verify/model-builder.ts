@@ -3,7 +3,7 @@ import { LATCH_RULES, type LatchSpec } from "../cells/latch.js";
 import { isClean, type Level, pinLevel } from "../cells/level.js";
 import { grantLevel } from "../cells/mutex.js";
 import { INTERFERING } from "../cells/primitive.js";
-import { CONTROL_PIN, DATA_PIN, ENABLE_PIN, withControls } from "../cells/sampler.js";
+import { CONTROL_PIN, DATA_PIN, ENABLE_PIN, RESET_PIN, SET_PIN, withControls } from "../cells/sampler.js";
 import { overridden } from "../cells/storage.js";
 import { thresholdLevel } from "../cells/threshold.js";
 import { Problem, plainError } from "../diagnostics/diagnostic.js";
@@ -34,7 +34,6 @@ export interface ModelOptions {
 
 type Behaviour = Pick<Node, "inputs" | "weights" | "outcomes" | "threshold">;
 
-const [SET_PIN, RESET_PIN] = [2, 3];
 const GREATEST_WEIGHT = 1 << 20;
 /** Of all wide gates that differ, together. */
 const GREATEST_TOTAL_WEIGHT = 1 << 25;

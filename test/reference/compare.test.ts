@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
+import { seedsToTry } from "../seeds.js";
 import { simulationOf } from "../support.js";
 import type { Circuit } from "./circuit.js";
 import { evaluateCircuit, MOST_ROUNDS } from "./evaluator.js";
 import { randomCircuit } from "./generator.js";
 import { printCircuit } from "./print.js";
 
-// For a longer search: ANET_CIRCUITS=50000 npx vitest run test/reference
-const CIRCUITS = Number(process.env.ANET_CIRCUITS ?? 500);
+const SEEDS = seedsToTry(500);
 const BATCH = 250;
 
 function compare(circuit: Circuit, label: string) {
@@ -44,7 +44,7 @@ function compare(circuit: Circuit, label: string) {
   return expected;
 }
 
-const batches = Array.from({ length: Math.ceil(CIRCUITS / BATCH) }, (_, batch) => batch * BATCH);
+const batches = Array.from({ length: Math.ceil(SEEDS.length / BATCH) }, (_, batch) => SEEDS[batch * BATCH]);
 
 test.for(batches)("the kernel matches the reference, change for change, on random circuits from %i", (first) => {
   const outcomes = Array.from({ length: BATCH }, (_, at) =>

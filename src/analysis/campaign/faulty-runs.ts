@@ -1,7 +1,7 @@
 import { inertial } from "../../cells/channel.js";
 import { AnetError } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
-import { isOutOfMemory } from "../../diagnostics/memory.js";
+import { tellsOfFullHeap } from "../../diagnostics/memory.js";
 import { lastAtMost } from "../../diagnostics/source.js";
 import { areEqual, Fingerprinter } from "../../kernel/fingerprint.js";
 import { Kernel } from "../../kernel/kernel.js";
@@ -75,7 +75,7 @@ export class FaultyRuns {
       return this.finish(Math.max(...strikes.map(endOf)));
     } catch (thrown) {
       // A fault has led the test bench into something that it cannot compute.
-      if (thrown instanceof AnetError && !isOutOfMemory(thrown)) return { class: "check", check: "error" };
+      if (thrown instanceof AnetError && !tellsOfFullHeap(thrown)) return { class: "check", check: "error" };
       throw thrown;
     }
   }
