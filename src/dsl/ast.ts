@@ -207,8 +207,8 @@ export interface Wire extends Span, Clauses {
   readonly range?: readonly [left: number, right: number];
   /** An input that has no effect, and may be left unconnected. */
   readonly isOptional?: boolean;
-  /** What a reader knows of a wire that is no signal of the design. `WireRole` in the netlist explains each. */
-  readonly role?: "Supply" | "Helper" | "Core";
+  /** What a reader knows of a wire beyond its logic. `WireRole` in the netlist explains each. */
+  readonly role?: "Supply" | "Helper" | "Core" | "TriState";
 }
 
 export interface Gate extends Span, Clauses {

@@ -21,6 +21,8 @@ export interface ReadContext {
   readonly problems: ProblemList;
   /** `--gate-delay` in femtoseconds, for gates that have no delay of their own. */
   readonly gateDelay: number | undefined;
+  /** Each output that shows a stored bit gets a copy of it. That is wrong, and only for resuming old journals. */
+  readonly storesPerOutput?: boolean;
   /** The cells of the `--lib` files. */
   readonly cells: Required<CellSource>;
   /** Reads a file named relative to this one, or to `from`. Throws a `Problem` if it cannot. */

@@ -1,4 +1,12 @@
-import { cellAround, declarationOf, designSignalOf, isNamedByDesign, netName, netsWithRole } from "./names.js";
+import {
+  cellAround,
+  declarationOf,
+  designSignalOf,
+  isNamedByDesign,
+  netName,
+  netsWithRole,
+  signalName,
+} from "./names.js";
 import {
   BUFFER_TABLE,
   branchOf,
@@ -20,6 +28,8 @@ export class Chip {
   private supplies?: ReadonlySet<number>;
   /** By the gate that holds a stored bit: the net that shows it. */
   private showing?: Map<number, number>;
+  private triStates?: ReadonlySet<number>;
+  private lateEnds?: { readonly sourceOf: Map<number, number>; readonly endOf: Map<number, number> };
 
   constructor(private readonly netlist: Netlist) {}
 
@@ -28,9 +38,45 @@ export class Chip {
     return this.isInDesign(net) && !this.isFixed(net);
   }
 
-  /** Whether the gate holds a bit that the chip stores. A reader's own bookkeeping is none. */
+  /** Whether the gate holds a bit that the chip stores. A reader's own bookkeeping is none, nor is a floating bus. */
   storesBit(gate: number): boolean {
-    return holdsState(this.netlist, gate) && (!this.isHelper(gate) || this.netShowing(gate) !== gate);
+    const { netlist } = this;
+    if (!holdsState(netlist, gate)) return false;
+    this.triStates ??= new Set(netsWithRole(netlist, WireRole.TriState));
+    if (netlist.gates.kind[gate] === GateKind.Rules && this.triStates.has(gate)) return false;
+    return !this.isHelper(gate) || this.isInDesign(this.netShowing(gate));
+  }
+
+  /** SDF's delay to a port leaves the design's name at the far end of the wire. The net is what drives the near end. */
+  sourceOf(net: number): number {
+    return this.wireEnds().sourceOf.get(net) ?? net;
+  }
+
+  /** The signal that stands for a net in a report: the design's outermost, if it has one. */
+  signalNaming(net: number): number {
+    const signal = designSignalOf(this.netlist, this.wireEnds().endOf.get(net) ?? net);
+    return signal < 0 ? this.netlist.gates.output[net] : signal;
+  }
+
+  private wireEnds(): NonNullable<Chip["lateEnds"]> {
+    if (this.lateEnds) return this.lateEnds;
+    const { gates, signals, scopes, channels } = this.netlist;
+    const ends = { sourceOf: new Map<number, number>(), endOf: new Map<number, number>() };
+    const before = (gate: number): number | undefined => {
+      const isWire = this.isBuffer(gate) && channels[gates.channel[gate]].kind === "transport";
+      if (!isWire || scopes.kind[gates.scope[gate]] !== ScopeKind.Foreign) return undefined;
+      const [pin] = pinsOf(gates, gate);
+      return this.roleOf(pin) === WireRole.Helper ? signals.net[pin] : undefined;
+    };
+    for (let end = scopes.kind.includes(ScopeKind.Foreign) ? 0 : gates.count; end < gates.count; end++) {
+      let source = before(end);
+      if (source === undefined || !this.isNamed(end) || this.isNamed(source)) continue;
+      source = before(source) ?? source;
+      ends.sourceOf.set(end, source);
+      ends.endOf.set(source, end);
+    }
+    this.lateEnds = ends;
+    return ends;
   }
 
   /** The signal that a gate copies, if it only stands for the delay of a wire or a pin, as those that SDF adds do. */
@@ -39,20 +85,17 @@ export class Chip {
     if (!this.isBuffer(gate) || scopes.kind[gates.scope[gate]] === ScopeKind.Anet || this.isInDesign(gate))
       return undefined;
     const [pin] = pinsOf(gates, gate);
-    return this.isBehind(gate, pin) ? undefined : pin;
+    return this.readsOwnCell(gate, pin) ? undefined : pin;
   }
 
   /** The instance that drives a net, or holds a stored bit. It never lies inside a library cell. */
   instanceOf(net: number): number {
-    const { netlist } = this;
-    const [pin] = pinsOf(netlist.gates, net);
-    const driver = this.isBuffer(net) && this.isBehind(net, pin) ? netlist.signals.net[pin] : net;
-    return this.cellOf(driver) || netlist.gates.scope[driver];
+    return this.cellOf(net) || this.netlist.gates.scope[net];
   }
 
   /** The gate that holds the bit which a net shows: its own, or the one behind a cell's output. -1 if there is none. */
   storageOf(net: number): number {
-    return this.searchStorage(net).gate;
+    return this.searchStorage(this.sourceOf(net)).gate;
   }
 
   /** The net of the design that stands for a stored bit. That is the gate's own, if no other shows the bit. */
@@ -94,11 +137,19 @@ export class Chip {
   }
 
   /** Whether a gate reads, on this pin, a net that is only part of the same model: of its cell, or a reader's. */
-  isBehind(gate: number, pin: number): boolean {
+  private isBehind(gate: number, pin: number): boolean {
+    const input = this.netlist.signals.net[pin];
+    if (this.cellOf(gate) > 0) return this.readsOwnCell(gate, pin);
+    const isMadeUp = this.netlist.gates.output[input] >= 0 && !this.isInDesign(input);
+    return isMadeUp && this.sourceOf(input) === input;
+  }
+
+  /** Whether a gate of a cell reads, on this pin, a net of that cell which has not come in through one of its pins. */
+  readsOwnCell(gate: number, pin: number): boolean {
     const { netlist } = this;
     const { signals, declarations } = netlist;
     const [input, cell] = [signals.net[pin], this.cellOf(gate)];
-    if (cell === 0) return netlist.gates.output[input] >= 0 && !this.isInDesign(input);
+    if (cell === 0) return false;
     for (let port = branchOf(signals, pin); port >= 0; port = branchOf(signals, signals.upstream[port]))
       if (declarations.scope[declarationOf(netlist, port)] === cell) return false;
     const isOwnPin =
@@ -108,6 +159,11 @@ export class Chip {
 
   /** Whether the design has the net, and not only a cell's model or a reader. */
   isInDesign(net: number): boolean {
+    const { sourceOf, endOf } = this.wireEnds();
+    return endOf.has(net) || (!sourceOf.has(net) && this.isNamed(net));
+  }
+
+  private isNamed(net: number): boolean {
     const { netlist } = this;
     const { gates, scopes, signals } = netlist;
     const own = gates.output[net];
@@ -175,7 +231,10 @@ export function chipOf(netlist: Netlist): Chip {
 
 /** The name of a gate in a report. A bit that is stored inside a cell goes by the net that shows it. */
 export function gateName(netlist: Netlist, gate: number): string {
-  return netName(netlist, chipOf(netlist).netShowing(gate));
+  const chip = chipOf(netlist);
+  const net = chip.netShowing(gate);
+  const signal = netlist.gates.output[net] < 0 || isNamedByDesign(netlist, net) ? -1 : chip.signalNaming(net);
+  return signalName(netlist, signal) ?? netName(netlist, net);
 }
 
 /** The gate in which a fault on this net acts, or -1 if the fault needs a stored bit and the net shows none. */

@@ -80,7 +80,7 @@ export function cellAround({ scopes }: Pick<Netlist, "scopes">, scope: number): 
 function isDeclaredByDesign({ declarations, scopes }: Naming, declaration: number): boolean {
   const role = declarations.role[declaration];
   const isInCell = scopes.kind[declarations.scope[declaration]] >= ScopeKind.Cell;
-  return !isInCell && (role === WireRole.Signal || role === WireRole.Supply);
+  return !isInCell && role !== WireRole.Helper && role !== WireRole.Core;
 }
 
 /** A test around one instance only names that instance's ports again, so the instance is the design. Else it is 0. */
@@ -97,10 +97,10 @@ function designUnderTest({ gates, scopes, isTest }: Circuit): number {
 }
 
 function findDesignSignals(netlist: Circuit): Int32Array {
-  const { declarations, gates, signals } = netlist;
+  const { declarations, gates, signals, scopes } = netlist;
   const design = designUnderTest(netlist);
   const chosen = new Int32Array(gates.count).fill(-1);
-  const chosenIn = new Int32Array(gates.count);
+  const ranks = new Int32Array(gates.count);
   for (const [declaration, scope] of declarations.scope.entries()) {
     if (!isDeclaredByDesign(netlist, declaration)) continue;
     for (const signal of signalsOf(netlist, declaration)) {
@@ -110,9 +110,10 @@ function findDesignSignals(netlist: Circuit): Int32Array {
       const isOnStem = isWithin(netlist, gates.scope[net], scope) && branchOf(signals, signal) < 0;
       const isOfBench = scope < design && isWithin(netlist, gates.scope[net], design);
       if (!isOwn && (!isOnStem || isOfBench || gates.kind[net] === GateKind.Branch)) continue;
-      // An instance comes after those around it.
-      if (chosen[net] >= 0 && (scope > chosenIn[net] || (scope === chosenIn[net] && !isOwn))) continue;
-      [chosen[net], chosenIn[net]] = [signal, scope];
+      // An instance comes after those around it, and the bench's names are the last resort.
+      const rank = isOfBench ? scopes.parent.length : scope;
+      if (chosen[net] >= 0 && (rank > ranks[net] || (rank === ranks[net] && !isOwn))) continue;
+      [chosen[net], ranks[net]] = [signal, rank];
     }
   }
   return chosen;

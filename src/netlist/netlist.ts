@@ -89,6 +89,8 @@ export const WireRole = {
   Helper: 2,
   /** Inside a library cell, ahead of the outputs that share a stored bit. Its changes count at those outputs alone. */
   Core: 3,
+  /** Its drivers can all be off. It then keeps its level here, but no cell stores that. */
+  TriState: 4,
 } as const;
 
 export const ScopeKind = {

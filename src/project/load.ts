@@ -30,6 +30,8 @@ export interface LoadOptions {
   readonly gateDelay?: number;
   /** @internal Stands in for `gateDelay`, and draws no warning where it has no effect. */
   readonly fallbackGateDelay?: number;
+  /** @internal Reads Liberty as the first release did, so that its journals go on as they began. */
+  readonly storesPerOutput?: boolean;
   /** A VCD file that drives the inputs of the top module. */
   readonly stimulus?: string;
   /** A `.g` or `.sg` file that drives the inputs of the top module, and checks its outputs. */
@@ -45,6 +47,7 @@ const LOAD_OPTIONS: OptionNames<LoadOptions> = {
   sdf: true,
   gateDelay: true,
   fallbackGateDelay: "internal",
+  storesPerOutput: "internal",
   stimulus: true,
   spec: true,
   specDelay: true,
@@ -124,6 +127,7 @@ class Loader {
       problems,
       cells,
       gateDelay: this.options.gateDelay ?? this.options.fallbackGateDelay,
+      storesPerOutput: this.options.storesPerOutput,
       include,
     };
   }

@@ -62,7 +62,7 @@ test.each([
   const v8 = process.getBuiltinModule("node:v8");
   const real = v8.getHeapStatistics;
   vi.spyOn(v8, "getHeapStatistics").mockImplementation(() =>
-    new Error().stack?.includes("requireMemory") ? { ...real(), used_heap_size: real().heap_size_limit } : real(),
+    new Error().stack?.includes("requireFreeHeap") ? { ...real(), used_heap_size: real().heap_size_limit } : real(),
   );
   expect(errorOf(analyse)).toMatch(/^limit 1: .* that Node allows it/);
 });

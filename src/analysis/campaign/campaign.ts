@@ -1,8 +1,8 @@
 import { type KernelOptions, kernelOptionsFor } from "../../kernel/options.js";
 import { chipOf } from "../../netlist/chip.js";
 import { matchSignals } from "../../netlist/glob.js";
-import { netsWithRole, signalName } from "../../netlist/names.js";
-import { medianDelay, type Netlist, WireRole } from "../../netlist/netlist.js";
+import { signalName } from "../../netlist/names.js";
+import { medianDelay, type Netlist } from "../../netlist/netlist.js";
 import { isCaptureFault } from "../../netlist/program.js";
 import type { DelayMode } from "../../netlist/settings.js";
 import { crossingSamplers } from "../mtbf/mtbf.js";
@@ -80,12 +80,7 @@ export class Campaign {
     this.netlist = netlist;
     this.targets = targets;
     this.idlePatterns = (options.targets ?? []).filter((pattern) => !this.strikesAny(whole, pattern));
-    const cores = new Set(netsWithRole(netlist, WireRole.Core));
-    this.observedNets = selectObserved(
-      netlist,
-      options.observe,
-      rule === "chip" ? undefined : (net) => !cores.has(net),
-    );
+    this.observedNets = selectObserved(netlist, options.observe, rule === "chip" ? undefined : () => true);
     this.observed = this.observedNets.map((net) =>
       rule === "chip" ? reportedName(netlist, net) : (signalName(netlist, netlist.gates.output[net]) as string),
     );

@@ -29,6 +29,18 @@ export class ChangeLog {
     return this.times[change >> BLOCK_BITS][change & BLOCK_MASK];
   }
 
+  /** Whether the net goes to this level at this time. */
+  has(time: number, level: Level): boolean {
+    let [low, high] = [0, this.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.timeOf(middle) < time) low = middle + 1;
+      else high = middle;
+    }
+    for (let at = low; at < this.length && this.timeOf(at) === time; at++) if (this.levelOf(at) === level) return true;
+    return false;
+  }
+
   levelOf(change: number): Level {
     return this.levels[change >> BLOCK_BITS][change & BLOCK_MASK];
   }

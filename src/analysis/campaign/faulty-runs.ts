@@ -1,4 +1,5 @@
 import { inertial } from "../../cells/channel.js";
+import { META } from "../../cells/level.js";
 import { AnetError } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../diagnostics/limits.js";
 import { tellsOfFullHeap } from "../../diagnostics/memory.js";
@@ -14,7 +15,7 @@ import type { Checkpoint } from "./checkpoints.js";
 import { type Golden, runGolden, runOn } from "./golden.js";
 import { Observer } from "./observer.js";
 import type { OutcomeClass, RunOutcome } from "./outcome.js";
-import type { Strike } from "./plan.js";
+import { injectionOf, type Strike } from "./plan.js";
 
 /** Instants between two looks at whether it is time to watch for rejoining. */
 const SHORT_SLICE = 32;
@@ -74,9 +75,11 @@ export class FaultyRuns {
     try {
       return this.finish(Math.max(...strikes.map(endOf)));
     } catch (thrown) {
+      if (!(thrown instanceof AnetError)) throw thrown;
       // A fault has led the test bench into something that it cannot compute.
-      if (thrown instanceof AnetError && !tellsOfFullHeap(thrown)) return { class: "check", check: "error" };
-      throw thrown;
+      if (!tellsOfFullHeap(thrown)) return { class: "check", check: "error" };
+      const note = { message: `this happens in the run with ${strikes.map(injectionOf).join(" and ")}` };
+      throw new AnetError(thrown.diagnostics.map((error) => ({ ...error, notes: [note, ...error.notes] })));
     }
   }
 
@@ -180,7 +183,8 @@ export class FaultyRuns {
   private classify(lag: number, hasRejoined: boolean): OutcomeClass {
     const { kernel, observer, golden } = this;
     const { changes, changedAt } = observer;
-    if (observer.sawMetastable) return "metastable";
+    if (observer.strayMetastable.some(({ place, time }) => !golden.histories[place].has(time - lag, META)))
+      return "metastable";
     // More or fewer changes are a matter of pace, unless the last one came on time all the same.
     const hasStrayPulse = golden.histories.some((history, place) => {
       const expected = golden.changesAtEnd[place];

@@ -5,7 +5,7 @@ export interface Wiring {
   /** The signal that a gate copies, if the gate is only a stretch of wire. */
   delayedBy(gate: number): number | undefined;
   /** Whether a gate reads, on this pin, a net of its own cell. */
-  isBehind(gate: number, pin: number): boolean;
+  readsOwnCell(gate: number, pin: number): boolean;
 }
 
 /** The nearest input port between a signal and the gate that drives it, or else `~net`. */
@@ -34,7 +34,7 @@ export function forkBranches(netlist: Netlist, wiring: Wiring, among: Iterable<n
   for (let gate = 0; gate < gates.count; gate++) {
     if (wiring.delayedBy(gate) !== undefined) continue;
     for (const pin of pinsOf(gates, gate)) {
-      if (wiring.isBehind(gate, pin) && wiring.delayedBy(signals.net[pin]) === undefined) continue;
+      if (wiring.readsOwnCell(gate, pin) && wiring.delayedBy(signals.net[pin]) === undefined) continue;
       for (const place of wayToDriver(netlist, wiring, pin)) readers.set(place, (readers.get(place) ?? 0) + 1);
     }
   }

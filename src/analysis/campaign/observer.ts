@@ -35,7 +35,8 @@ export class Observer implements Tracer {
   pauseAt?: ReadonlyMap<number, unknown>;
   sawOtherTime = false;
   sawOtherLevel = false;
-  sawMetastable = false;
+  /** Each 'm on an observed net that the fault-free run has neither at that place in the order nor at that time. */
+  strayMetastable: { readonly place: number; readonly time: number }[] = [];
   /** By net: its number among the observed ones, or -1. */
   private readonly placeOf: Int32Array;
   private time = -1;
@@ -73,7 +74,8 @@ export class Observer implements Tracer {
   startComparing(histories: readonly ChangeLog[], { time, instants, changes }: Progress): void {
     const { levels } = this;
     [this.histories, this.time, this.instants] = [histories, time, instants];
-    this.isRecording = this.sawOtherTime = this.sawOtherLevel = this.sawMetastable = false;
+    this.isRecording = this.sawOtherTime = this.sawOtherLevel = false;
+    this.strayMetastable = [];
     this.pauseAt = undefined;
     this.changes.set(changes);
     for (const [place, history] of histories.entries())
@@ -113,7 +115,7 @@ export class Observer implements Tracer {
       history.add(time, level);
     } else if (change >= history.length || level !== history.levelOf(change)) {
       this.sawOtherLevel = true;
-      this.sawMetastable ||= level === META;
+      if (level === META && !history.has(time, META)) this.strayMetastable.push({ place, time });
     } else if (time !== history.timeOf(change)) {
       this.sawOtherTime = true;
     }

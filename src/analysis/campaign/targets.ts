@@ -4,7 +4,7 @@ import { printString } from "../../dsl/printer.js";
 import { type Chip, chipOf } from "../../netlist/chip.js";
 import { withFaultSites } from "../../netlist/edits.js";
 import { findSignals, matchesGlob, requireSignals } from "../../netlist/glob.js";
-import { declarationOf, designSignalOf, netName, scopePath, scopePrefix, signalName } from "../../netlist/names.js";
+import { declarationOf, netName, scopePath, scopePrefix, signalName } from "../../netlist/names.js";
 import { GateKind, hasDelay, isFlipFlop, type Netlist, ScopeKind } from "../../netlist/netlist.js";
 import { forkBranches, wayToDriver } from "./forks.js";
 
@@ -69,14 +69,8 @@ export function scopeOfSignal(netlist: Netlist, signal: number): number {
   return netlist.declarations.scope[declarationOf(netlist, signal)];
 }
 
-/** The signal that stands for a net in a report: the design's outermost, if it has one. */
-function reportedSignal(netlist: Netlist, net: number): number {
-  const signal = designSignalOf(netlist, net);
-  return signal < 0 ? netlist.gates.output[net] : signal;
-}
-
 export function reportedName(netlist: Netlist, net: number): string {
-  return signalName(netlist, reportedSignal(netlist, net)) ?? netName(netlist, net);
+  return signalName(netlist, chipOf(netlist).signalNaming(net)) ?? netName(netlist, net);
 }
 
 export function branchTargets(netlist: Netlist, ports: readonly number[]): Target[] {
@@ -104,7 +98,8 @@ class Selector {
     this.chip = chipOf(netlist);
     this.chosen = patterns?.flatMap((pattern) => requireSignals(netlist, pattern)) ?? [...netlist.signals.net.keys()];
     for (const pattern of patterns ?? [])
-      for (const signal of findSignals(netlist, pattern) ?? []) this.named.add(netlist.signals.net[signal]);
+      for (const signal of findSignals(netlist, pattern) ?? [])
+        this.named.add(this.chip.sourceOf(netlist.signals.net[signal]));
     for (const pattern of exclude) for (const signal of requireSignals(netlist, pattern)) this.exclude(pattern, signal);
   }
 
@@ -174,8 +169,12 @@ class Selector {
       const isWire = chip.hasWire(net) || this.named.has(net);
       if (!isWire && stored === undefined) return [];
       const isFlop = stored !== undefined && isFlipFlop(whole, stored);
+      const signal = chip.signalNaming(net);
+      // A name at the far end of a wire's delay would reach only that end.
+      const { spelling } = names(whole.signals.net[signal] === net ? signal : whole.gates.output[net], 0);
       return {
-        ...names(reportedSignal(whole, net), chip.instanceOf(net)),
+        ...names(signal, chip.instanceOf(net)),
+        spelling,
         ...{ net, isWire, holdsState: stored !== undefined },
         captures: isFlop && (options.targets !== undefined || options.crossings?.has(stored) === true),
       };

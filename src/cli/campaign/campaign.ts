@@ -3,6 +3,7 @@ import type { TargetRule } from "../../analysis/campaign/campaign.js";
 import { areDefects } from "../../analysis/campaign/plan.js";
 import type { RunRange, RunRecord } from "../../analysis/campaign/record.js";
 import { failuresIn, Tally } from "../../analysis/campaign/tally.js";
+import { UNKNOWN } from "../../cells/level.js";
 import { plainError } from "../../diagnostics/diagnostic.js";
 import { groupDigits, listWords, plural } from "../../diagnostics/wording.js";
 import { formatTime, load } from "../../index.js";
@@ -36,6 +37,13 @@ function advise({ engine, netlist }: PreparedCampaign, flags: CampaignFlags, log
   const { chosen, golden } = engine;
   const warn = (message: string): void => log.add(plainError("unused", message).diagnostics);
   for (const pattern of engine.idlePatterns) warn(`"${pattern}" matches nothing that these faults can strike`);
+  const unknown = engine.observed.filter(
+    (_, place) => golden.changesAtEnd[place] === 0 && golden.levelsAtEnd[engine.observedNets[place]] === UNKNOWN,
+  );
+  if (unknown.length > 0) {
+    const message = `the fault-free run leaves ${listWords(unknown, "and", 6)} at 'x from start to end`;
+    log.add(plainError("unknown-start", message, "a fault can hardly show on such a net").diagnostics);
+  }
   if (width && faults.every((kind) => kind === "seu" || kind === "stuck" || kind === "bridge"))
     warn(`--width has no effect on ${listWords([...new Set(faults)])} faults`);
   if (to !== undefined && areDefects(faults) && step === undefined && runs === undefined && multiple === 1)
@@ -51,13 +59,17 @@ function advise({ engine, netlist }: PreparedCampaign, flags: CampaignFlags, log
   }
 }
 
-function remarkOnOldTargets({ engine }: PreparedCampaign, folder: string | undefined): void {
+/** What an old journal counts that a new campaign would not. */
+function remarkOnOldTargets({ engine }: PreparedCampaign, { out, lib }: CampaignFlags): void {
   const chip = chipOf(engine.netlist);
   const unreal = engine.targets.filter(({ net }) => !chip.hasWire(net)).map(({ name }) => name);
-  if (unreal.length === 0) return;
+  const flaws = [
+    ...(unreal.length > 0 ? [`some targets are no nets of the chip (${listWords(unreal, "and", 3)})`] : []),
+    ...(lib?.length ? ["each output of a Liberty flip-flop stores a bit of its own"] : []),
+  ];
+  if (flaws.length === 0) return;
   remark(
-    `${folder} keeps the targets that it began with, some of which are no nets of the chip (${listWords(unreal, "and", 3)}); ` +
-      "for figures without those, start a campaign in another folder",
+    `${out} goes on as the first release began it: ${listWords(flaws)}; for right figures, give --out another folder`,
   );
 }
 
@@ -70,8 +82,10 @@ function* recordsOf(prepared: PreparedCampaign, tally: Tally): Generator<[number
 
 export async function campaign(file: string, flags: CampaignFlags, log: DiagnosticLog): Promise<number> {
   const { test, top, fault, width, targets, exclude, branches, observe, from, to, step, runs, multiple, out } = flags;
-  const design = load(file, loadOptionsOf(flags));
-  const job = { ...jobFields(flags), file, reading: readingOf(design, loadOptionsOf(flags)), test, top };
+  const targetRule = targetRuleOf(flags);
+  const loading = { ...loadOptionsOf(flags), storesPerOutput: targetRule !== "chip" };
+  const design = load(file, loading);
+  const job = { ...jobFields(flags), file, reading: readingOf(design, loading), test, top };
   const options = {
     faults: fault,
     width,
@@ -86,7 +100,6 @@ export async function campaign(file: string, flags: CampaignFlags, log: Diagnost
     multiple,
     forks: flags.fork,
   };
-  const targetRule = targetRuleOf(flags);
   const prepared = new PreparedCampaign({ job, options, targetRule }, design);
   log.add(prepared.netlist.diagnostics);
   advise(prepared, flags, log);
@@ -103,7 +116,7 @@ export async function campaign(file: string, flags: CampaignFlags, log: Diagnost
   const { total, range } = tally;
   const [resumed, wanted] = [total.runs, range[1] - range[0]];
   if (resumed > 0) remark(`${out} has ${groupDigits(resumed)} of ${plural(wanted, "run")} already`);
-  if (targetRule !== "chip") remarkOnOldTargets(prepared, out);
+  if (targetRule !== "chip") remarkOnOldTargets(prepared, flags);
 
   const interruption = catchInterruption();
   if (resumed < wanted) {

@@ -44,7 +44,7 @@ export async function merge(folders: readonly string[], flags: ReportFlags): Pro
   const foreign = journals.find((journal) => journal.header.id !== header.id);
   if (foreign) {
     const isOfOtherRule = (foreign.header.targetRule === "chip") !== (header.targetRule === "chip");
-    const hint = isOfOtherRule ? "they were begun by releases that choose targets differently" : undefined;
+    const hint = isOfOtherRule ? "they were begun by releases that differ in what they strike" : undefined;
     throw plainError("usage", `${foreign.folder} is of another design, or other options, than ${folders[0]}`, hint);
   }
   const paths = journals.map(({ path }) => path);

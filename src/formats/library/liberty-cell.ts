@@ -3,6 +3,7 @@ import { Problem } from "../../diagnostics/diagnostic.js";
 import type { Span } from "../../diagnostics/source.js";
 import type * as ast from "../../dsl/ast.js";
 import * as build from "../build.js";
+import type { ReadContext } from "../reader.js";
 import { CellBody, storageCall } from "./cell-body.js";
 import type { Text } from "./formula.js";
 import { checkedWidth, type Lane, type Pin, Pins } from "./liberty-pins.js";
@@ -46,11 +47,11 @@ export class LibertyCell {
   constructor(
     private readonly cell: Group,
     types: ReadonlyMap<string, Group>,
-    gateDelay: number | undefined,
+    private readonly options: Pick<ReadContext, "gateDelay" | "storesPerOutput">,
   ) {
     this.pins = new Pins(cell, types);
     this.body = new CellBody(
-      gateDelay,
+      options.gateDelay,
       (net) => this.net(net),
       (name) => this.pins.isOutput(name) || this.cores.has(name),
     );
@@ -89,13 +90,12 @@ export class LibertyCell {
       showing.set(bit, [...(showing.get(bit) ?? []), { pin, ...stored }]);
     }
     for (const [bit, views] of showing) {
-      const [{ pin, name, inverts }] = views;
-      if (views.length === 1) {
-        this.shown.set(name, inverts ? not(pin) : pin);
+      if (views.length === 1 || this.options.storesPerOutput) {
+        for (const { pin, name, inverts } of views.toReversed()) this.shown.set(name, inverts ? not(pin) : pin);
         continue;
       }
       const stored = typeof bit === "string" ? bit : bit.names[this.sideToStore(bit)];
-      this.shown.set(stored, this.addCore(stored, pin, this.storage.get(stored) as Storage));
+      this.shown.set(stored, this.addCore(stored, views[0].pin, this.storage.get(stored) as Storage));
       for (const view of views) this.sharing.add(view.pin);
     }
   }
@@ -251,7 +251,7 @@ export class LibertyCell {
   private declareTable(group: Group): void {
     if (group.names.length !== 2) throw new Problem("syntax", "expected a list of inputs and one of nodes", group);
     const [inputs, nodes] = group.names.map(wordsOf);
-    for (const pair of inverseNodes(group, inputs.length, nodes.length))
+    for (const pair of this.options.storesPerOutput ? [] : inverseNodes(group, inputs.length, nodes.length))
       this.addPair({ group, names: pair.map((node) => nodes[node].text) });
     for (const [at, node] of nodes.entries()) {
       this.tableNodes.add(node.text);

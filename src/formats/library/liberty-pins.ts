@@ -87,7 +87,8 @@ export class Pins {
       const direction = directionOf(pin);
       if (!direction || (pin.bus && pin.lane?.position !== 0)) return [];
       const port = build.wire(pin.bus ?? pin.name, pin, { direction, width: pin.bus ? pin.lane?.width : undefined });
-      return [pin.isSupply ? { ...port, role: "Supply", isOptional: true } : port];
+      if (pin.isSupply) return [{ ...port, role: "Supply", isOptional: true }];
+      return [pin.attributes.has("three_state") ? { ...port, role: "TriState" } : port];
     });
   }
 

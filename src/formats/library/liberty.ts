@@ -24,6 +24,6 @@ export const readLiberty: LibraryReader = (context) => {
   warnOfRepeats(context, repeats);
   return cellSource(context, cells, (name, { cell, library }) => {
     const types = new Map([...typesIn(library), ...typesIn(cell)]);
-    return new LibertyCell(cell, types, context.gateDelay).module(name, cell.names[0]);
+    return new LibertyCell(cell, types, context).module(name, cell.names[0]);
   });
 };

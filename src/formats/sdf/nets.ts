@@ -98,6 +98,7 @@ export class Namer {
 
 /** A wire of our own, in the shape of another. */
 export function twin(wire: ast.Wire, name: string, value?: ast.Expression): ast.Wire {
+  const role = wire.role === "Supply" ? wire.role : "Helper";
   const clauses = { value, delay: undefined, init: undefined };
-  return { ...wire, ...clauses, name: build.name(name, wire.name), direction: undefined, role: wire.role ?? "Helper" };
+  return { ...wire, ...clauses, name: build.name(name, wire.name), direction: undefined, role };
 }

@@ -80,8 +80,10 @@ export class ModuleTranslator {
   }
 
   /** Outside a cell, a port that is read may be a signal that is only named like a supply. */
-  private roleOf({ isHelper, type, direction, name, reads }: Net): ast.Wire["role"] {
+  private roleOf({ isHelper, type, direction, name, reads, drivers }: Net): ast.Wire["role"] {
     if (isHelper) return "Helper";
+    const canFloat = drivers.some((some) => some && (some.length > 1 || some[0].enable));
+    if (canFloat && type !== "trireg" && !type?.startsWith("supply")) return "TriState";
     const isPowerPin = direction === "input" && POWER_PIN.test(name.name);
     return type?.startsWith("supply") || (isPowerPin && (this.definition.isCell || reads.length === 0))
       ? "Supply"

@@ -111,6 +111,24 @@ describe("each class", () => {
   test("a hazard that turns into 'm there is metastable", () => {
     expect(classOf(chain(), "a", 500 * PS, { ...width(19), hazards: "meta" })).toEqual([{ class: "metastable" }]);
   });
+  test("but an 'm that the fault-free run shows too is not, also in a run that lags", () => {
+    const source = `test "t" { wire a, late = a after 20ps, m, y = m after 1ps;
+      run { wait 100ps; a <= 1; wait until late; wait 1ns; m <= 'm; wait 10ps; m <= 1; wait 1ns; } }`;
+    const campaign = new Campaign(netlistOf(source), {
+      targets: ["y", "late"],
+      observe: ["y"],
+      multiple: 2,
+      runs: 60,
+      ...width(15),
+      from: 106 * PS,
+      to: 119 * PS,
+    });
+    const byTargets = Array.from({ length: 60 }, (_, run) => {
+      const struck = new Set(campaign.plan.strikesOf(run).map(({ target }) => target.name));
+      return `${[...struck].sort()} ${campaign.run(run).class}`;
+    });
+    expect(new Set(byTargets)).toEqual(new Set(["late delayed", "late,y wrong", "y wrong"]));
+  });
   test("a net that sticks at 0 is a deadlock, and at 1 makes the edge early", () => {
     expect(classOf(chain(), "a", 0, { faults: ["stuck"] })).toEqual([{ class: "deadlock" }, { class: "delayed" }]);
   });

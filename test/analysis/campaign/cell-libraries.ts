@@ -81,6 +81,11 @@ export function randomInstances(seed: number): Instance[] {
 /** The same on every output of the cell. In picoseconds. */
 export const delayOf = ({ type }: Instance) => (type.startsWith("DFF") ? 100 : 30);
 
+/** The top's output ports. Cells read some of them too. */
+function outputsOf(instances: readonly Instance[]) {
+  return instances.flatMap(({ outputs }) => Object.values(outputs)).filter((_, at) => at % 2 === 0);
+}
+
 function sdfOf(instances: readonly Instance[], hasWires: boolean) {
   const drivers = new Map(
     instances.flatMap(({ name, outputs }) => Object.entries(outputs).map(([pin, net]) => [net, `${name}/${pin}`])),
@@ -90,6 +95,7 @@ function sdfOf(instances: readonly Instance[], hasWires: boolean) {
       net === "1'b1" ? [] : `(INTERCONNECT ${drivers.get(net) ?? net} ${name}/${pin} (3))`,
     ),
   );
+  for (const net of outputsOf(instances)) wires.push(`(INTERCONNECT ${drivers.get(net)} ${net} (5))`);
   const cells = instances.flatMap((instance) => {
     const { name, type, inputs } = instance;
     const isFlop = "CK" in inputs;
@@ -117,7 +123,7 @@ export function filesOf(instances: readonly Instance[], { library, timing }: (ty
     return `  ${type} ${name} (${connections.map(([pin, net]) => `.${pin}(${net})`).join(", ")});`;
   });
   const files = {
-    "top.v": `module top (input ck, a, VPWR);\n  supply0 VGND;\n${lines.join("\n")}\nendmodule`,
+    "top.v": `module top (input ck, a, VPWR, output ${outputsOf(instances).join(", ")});\n  supply0 VGND;\n${lines.join("\n")}\nendmodule`,
     "bench.anet": `import "./top.v";\ntest "t" { ${BENCH} dut: top(ck, a, 1); }`,
     "cells.lib": LIBERTY,
     "cells.v": MODELS,

@@ -22,21 +22,28 @@ export function plainRun(design: Design, parameters: Record<string, string>, inj
 type Run = ReturnType<typeof plainRun>;
 
 function compare(bench: Bench, observed: readonly string[], good: Run, run: Run): string[] {
+  const lag = run.end - good.end;
   const nets = observed.map((net) => {
     const [seen, expected] = [run.untilEnd(net), good.untilEnd(net)];
     const pairs = seen.map((change, at) => [change, good.changes(net)[at]] as const);
+    const others = pairs.filter(([got, wanted]) => got.level !== wanted?.level).map(([got]) => got);
+    const isMetastableAt = (when: number) =>
+      good.changes(net).some(({ level, time }) => level === "m" && time === when);
     const isAsMany = seen.length === expected.length;
-    const wasDue = (expected.at(-1)?.time ?? Number.NaN) + run.end - good.end;
+    const wasDue = (expected.at(-1)?.time ?? Number.NaN) + lag;
     return {
-      otherLevels: pairs.filter(([got, wanted]) => got.level !== wanted?.level).map(([got]) => got.level),
+      hasOtherLevel: others.length > 0,
+      hasOwnMetastable: others.some(
+        ({ level, time }) => level === "m" && !isMetastableAt(time) && !isMetastableAt(time - lag),
+      ),
       hasStrayPulse: !isAsMany && seen.at(-1)?.time === wasDue,
       isOffPace: !isAsMany || pairs.some(([got, wanted]) => got.time !== wanted?.time),
       isBehind: seen.length < expected.length,
       catchesUp: run.changes(net).length >= expected.length,
     };
   });
-  if (nets.some(({ otherLevels }) => otherLevels.includes("m"))) return ["metastable"];
-  if (nets.some(({ otherLevels }) => otherLevels.length > 0)) return ["wrong"];
+  if (nets.some(({ hasOwnMetastable }) => hasOwnMetastable)) return ["metastable"];
+  if (nets.some(({ hasOtherLevel }) => hasOtherLevel)) return ["wrong"];
   if (nets.some(({ hasStrayPulse }) => hasStrayPulse)) return ["wrong", "by a stray pulse"];
   // Waveforms do not show whether any event is left, which tells these two apart.
   if (nets.some(({ catchesUp }) => !catchesUp)) return ["wrong", "deadlock"];

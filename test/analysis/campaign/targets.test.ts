@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { Campaign, type CampaignOptions } from "../../../src/analysis/campaign/campaign.js";
 import { injectionOf } from "../../../src/analysis/campaign/plan.js";
 import { selectTargets, type TargetOptions } from "../../../src/analysis/campaign/targets.js";
-import { elaborate, load, type Netlist, planCampaign } from "../../../src/index.js";
+import { elaborate, load, type Netlist, planCampaign, simulate } from "../../../src/index.js";
 import { anet, diagnosticsOf, NS, netlistOf, PS, scratchFolder } from "../../support.js";
 import { LIBERTY, MODELS } from "./cell-libraries.js";
 
@@ -146,6 +146,39 @@ describe("one stored bit is one target", () => {
     expect([struck(["set"]), struck(["seu"])]).toEqual([1, 2]);
   });
 
+  test("a bus that floats is none, unless it is named in full", () => {
+    const library = `library (l) { cell (TBUF) { pin (A, E) { direction : input; }
+      pin (Z) { direction : output; function : A; three_state : "!E"; } } }`;
+    const cells = verilog(
+      "input a, e, output y",
+      "TBUF t (.A(a), .E(e), .Z(y)); TBUF u (.A(e), .E(a), .Z(y));",
+      library,
+    );
+    const gates = verilog("input a, e, output y", "bufif1 (y, a, e);");
+    expect([cells, gates].map((netlist) => targetsOf(netlist))).toEqual([["y"], ["y"]]);
+    expect(targetsOf(cells, { targets: ["y"] })).toEqual(["y*"]);
+  });
+
+  test("behind a delay to a port, a fault still reaches all readers, and has the design's name", () => {
+    const files = {
+      "cells.lib": LIBERTY,
+      "top.v": "module top (input ck, output q, y); DFF r (.D(q), .CK(ck), .Q(q)); INV g (.A(q), .Y(y)); endmodule",
+      "top.sdf": '(DELAYFILE (CELL (CELLTYPE "top") (INSTANCE) (DELAY (ABSOLUTE (INTERCONNECT r.Q q (0.006))))))',
+      "t.anet": 'import "./top.v"; test "t" { wire first, second; dut: top(0, first, second); run 1ns; }',
+    };
+    const design = load("t.anet", { files, libraries: ["cells.lib"], sdf: ["top.sdf"], gateDelay: 20 * PS });
+    const netlist = elaborate(design);
+    expect(targetsOf(netlist)).toEqual(["dut.q*", "dut.y"]);
+    expect(targetsOf(netlist, { exclude: ["dut.q"] })).toEqual(["dut.y"]);
+    const runs = planCampaign(netlist, { faults: ["stuck"], targets: ["dut.q"], observe: ["dut.y"] });
+    expect([runs.run(0).class, runs.run(1).class]).toEqual(["masked", "wrong"]);
+    for (const inject of [runs.faultsOf(1), ["seu(dut.q)"]]) {
+      const replay = simulate(elaborate(design, { inject }));
+      replay.run();
+      expect(replay.signal("second").trace).toEqual([{ time: 20 * PS, level: 0 }]);
+    }
+  });
+
   test("an output that depends on two bits stands for neither", () => {
     const library = `library (l) { cell (TWO) { pin (D, CK) { direction : input; }
       ff (A, AN) { clocked_on : CK; next_state : D; } ff (B, BN) { clocked_on : "!CK"; next_state : D; }
@@ -215,6 +248,12 @@ describe("a net's name", () => {
     expect(observed.filter((name) => name.includes("base"))).toEqual([]);
     expect(observed).toContain("y");
   });
+});
+
+test("an observed net that is never known draws a warning", () => {
+  const folder = scratchFolder({ "top.v": "module top (input a, output y, z); assign y = ~a; endmodule" });
+  const { stderr } = anet(["campaign", "top.v", "--until", "1ns", "--runs", "1"], folder);
+  expect(stderr).toContain("the fault-free run leaves z at 'x");
 });
 
 describe("exclusion", () => {
