@@ -108,7 +108,7 @@ export function warnOfIdleInputs(netlist: Netlist, report: Report): void {
   for (let net = 0; net < gates.count; net++) if (gates.kind[net] === GateKind.Input && !named.has(net)) idle.push(net);
   if (idle.length === 0) return;
   const message = `the specification does not have ${listWords(idle.map((net) => `\`${netName(netlist, net)}\``))}`;
-  const hint = "an input that nothing drives stays at its start level";
+  const hint = "an input that nothing drives stays at its start level, unless `verify --reset` releases it";
   report(new Problem("ignored", message, gateSpan(gates, idle[0]), hint));
 }
 

@@ -42,6 +42,9 @@ export interface Started {
 export function withStart(netlist: Netlist, start: StartLevels, reset: StartLevels): Started {
   const init = netlist.gates.init.slice();
   const tied = new Set<number>();
+  const twice = Object.keys(reset).find((pattern) => Object.hasOwn(start, pattern));
+  if (twice !== undefined)
+    throw plainError("usage", `"${twice}" is given both as a reset and with a level to start at`);
   for (const [pattern, level] of [...Object.entries(start), ...Object.entries(reset)]) {
     if (level !== 0 && level !== 1) throw plainError("usage", `the level of "${pattern}" must be 0 or 1`);
     for (const net of matchNets(netlist, pattern)) {
@@ -56,6 +59,7 @@ export function withStart(netlist: Netlist, start: StartLevels, reset: StartLeve
       throw plainError(
         "usage",
         `a reset must be an input that nothing drives, and \`${netName(netlist, net)}\` is not`,
+        "give a module with the reset as an `in` port to --top, and leave the reset out of any specification",
       );
   }
   const edited = { ...netlist, gates: { ...netlist.gates, init } };

@@ -16,6 +16,7 @@ import type { ByteSink } from "../trace/vcd.js";
 import { type Condition, conditionsOf } from "./conditions.js";
 import { beyondModel, counterexampleOf, spanOf } from "./explain.js";
 import { type Fork, forksOf, withBranches } from "./forks.js";
+import { withDelaysAtOutputs, withIdleSuppliesLow } from "./library-cells.js";
 import type { Model, Starts } from "./model.js";
 import { type ModelOptions, modelOf } from "./model-builder.js";
 import { requireExplorable } from "./refusals.js";
@@ -259,7 +260,7 @@ export function verify(netlist: Netlist, options: VerifyOptions = {}): CircuitVe
     const [broken] = netlist.failedRequirements;
     if (broken) throw new Problem("require", `there is nothing to explore: ${broken.message}`, broken.span);
     requireHeap(BYTES_PER_GATE * netlist.gates.count, "verifying the design", netlist.span);
-    const started = withStart(netlist, start, reset);
+    const started = withStart(withDelaysAtOutputs(withIdleSuppliesLow(netlist)), start, reset);
     requireExplorable(started);
     return new Verifier(started, options).run();
   });

@@ -37,6 +37,8 @@ test("each test of a file is verified, and the worst decides", () => {
 
 test.for([
   [["a.anet", "--replay", "a.anet"], "this command reads it"],
+  [["a.anet", "--reset", "r=0", "--reset", "r=1"], "with the other level too"],
+  [["a.anet", "--reset", "r=0", "--start", "r=1"], "both as a reset and"],
   [["a.g", "--forks"], "--forks needs a circuit"],
 ] as const)("%j is refused", ([args, complaint]) => {
   const { status, stderr } = project({ "a.anet": ONCE, "a.g": "" }).run("verify", ...args);

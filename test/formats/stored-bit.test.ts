@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { elaborate, estimateMtbf, load, type SimulateOptions, simulate } from "../../src/index.js";
+import { elaborate, estimateMtbf, load, type SimulateOptions, simulate, verify } from "../../src/index.js";
 import { LIBERTY, MODELS } from "../analysis/campaign/cell-libraries.js";
 import { NS, PS } from "../support.js";
 
@@ -88,6 +88,39 @@ describe("outputs that share a bit", () => {
 
   test.each([undefined, DELAYS])("keep a fault on one to that one", (sdf) => {
     expect(runOf(LIBERTY, `inject stuck(q, 1, at = ${NS}fs);`, { sdf }).edges).toEqual(["1@1000", ""]);
+  });
+
+  describe("in a proof", () => {
+    const TOGGLE =
+      ".inputs x\n.outputs a b\n.graph\nx+ a+ b-\na+ x-\nb- x-\nx- x+/1\nx+/1 a- b+\na- x-/1\nb+ x-/1\nx-/1 x+\n.marking {<x-/1,x+>}\n.end";
+    const ORDERED = TOGGLE.replace("x+ a+ b-\na+ x-", "x+ a+\na+ b-");
+    function proofOf(spec: string, paths?: string) {
+      const files = {
+        "cells.lib": LIBERTY,
+        "top.v": "module top (input x, output a, b); DFFQN ff (.D(b), .CK(x), .Q(a), .QN(b)); endmodule",
+        "top.sdf": `(DELAYFILE (TIMESCALE 1ps) (CELL (CELLTYPE "DFFQN") (INSTANCE ff) (DELAY (ABSOLUTE ${paths}))))`,
+        "top.g": spec,
+      };
+      const options = {
+        files,
+        libraries: ["cells.lib"],
+        spec: "top.g",
+        gateDelay: 20 * PS,
+        sdf: paths ? ["top.sdf"] : [],
+      };
+      return verify(elaborate(load("top.v", options)));
+    }
+
+    test.each([undefined, "(IOPATH (posedge CK) Q (10) (11)) (IOPATH (posedge CK) QN (12) (14))"])(
+      "may come in either order",
+      (paths) => {
+        // Four states in each of the two diamonds, and one with the clock low after each.
+        expect(proofOf(TOGGLE, paths)).toMatchObject({ status: "pass", states: 10 });
+        expect(proofOf(ORDERED, paths).failures).toMatchObject([
+          { check: "conformance", trace: [{ event: "x+" }, { event: "b-" }] },
+        ]);
+      },
+    );
   });
 
   test("may be two nodes of a statetable", () => {

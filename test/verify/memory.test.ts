@@ -18,7 +18,7 @@ const COUNTER = `test "t" { wire t = !t after 1ps init 0, q[17]; q[0] = dff(!q[0
 
 test.for([
   ["a.anet", COUNTER, '"always" fails, but its trace'],
-  ["a.anet", 'test "t" { wire q[100000] = ~q after 1ps init 0; }', "verifying the design"],
+  ["a.anet", 'test "t" { wire q[100000] = ~q after 1ps init 0; }', "(verifying|listing) the design"],
   ["a.g", counterSpec(17), '"deadlock" fails, but its trace'],
 ])("in a small heap, case %# ends in a located limit", ([name, text, subject]) => {
   vi.stubEnv("NODE_OPTIONS", "--max-old-space-size=64");

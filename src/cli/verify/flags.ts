@@ -22,6 +22,13 @@ function startLevel(text: string, earlier: Record<string, 0 | 1> = {}): Record<s
   return { ...earlier, [pattern]: level === "1" ? 1 : 0 };
 }
 
+function resetLevel(text: string, earlier: Record<string, 0 | 1> = {}): Record<string, 0 | 1> {
+  const levels = startLevel(text, earlier);
+  if (Object.keys(earlier).some((pattern) => earlier[pattern] !== levels[pattern]))
+    throw new InvalidArgumentError("That reset is given with the other level too.");
+  return levels;
+}
+
 export function addVerifyFlags(command: Command): Command {
   command
     .option("--test <name>", "the test to verify (default: each of the file's tests)")
@@ -34,7 +41,7 @@ export function addVerifyFlags(command: Command): Command {
     .option(
       "--reset <glob=level>",
       "start from each state that this input, held at this level, can leave (repeatable)",
-      startLevel,
+      resetLevel,
     )
     .option("--max-states <n>", "give up beyond this many states (default: 50 million)", countUpTo(MOST_STATES))
     .option("--vcd <file>", "write the trace of the first failure as waveforms", outputPath)

@@ -63,7 +63,7 @@ export function reportLines(verified: Verified): string[] {
     ...indent([
       complete ? extent : `${extent}, and more that were not explored`,
       ...(status === "unknown" ? [`nothing was proved; ${remedy}`] : []),
-      ...(complete && held.length > 0 ? [printable(`no failure of: ${held.join(", ")}`)] : []),
+      ...(complete && verified.states > 0 && held.length > 0 ? [printable(`no failure of: ${held.join(", ")}`)] : []),
       ...resetLines(verified),
       ...(flipped ? [printable(`upsets in ${listWords(flipped)}`)] : []),
       ...(still.length > 0 ? [paint.yellow(printable(`never changing: ${listWords(still)}`))] : []),

@@ -9,6 +9,7 @@ import { cellOf, GateKind, gateSpan, type Netlist, pinsOf } from "../../netlist/
 
 /** What a shortage of memory is said to be of. */
 export const CONVERSION = "the converted design";
+const LISTING = "listing the design";
 
 export interface Port {
   readonly name: string;
@@ -90,7 +91,7 @@ export function namesOfNets(netlist: Netlist): string[][] {
   const outerFirst = [...declarations.name.keys()].sort((a, b) => declarations.scope[a] - declarations.scope[b]);
   for (const declaration of outerFirst) {
     for (const signal of signalsOf(netlist, declaration)) {
-      watchMemory(CONVERSION);
+      watchMemory(LISTING, netlist.span);
       // A list that is pushed to takes room for seventeen.
       const [net, name] = [signals.net[signal], signalName(netlist, signal) as string];
       if (names[net].length === 0) names[net] = [name];
@@ -100,9 +101,9 @@ export function namesOfNets(netlist: Netlist): string[][] {
   return names;
 }
 
-export function inputsOf({ gates, signals }: Netlist, gate: number): number[] {
-  // Every writer asks this of every gate.
-  watchMemory(CONVERSION);
+export function inputsOf({ gates, signals, span }: Netlist, gate: number): number[] {
+  // Every writer asks this of every gate, and so does the verifier.
+  watchMemory(LISTING, span);
   return Array.from(pinsOf(gates, gate), (signal) => signals.net[signal]);
 }
 
