@@ -60,7 +60,7 @@ async function interrupted(signal: NodeJS.Signals) {
 async function internalError() {
   const sabotage = `const { stringify } = JSON;
     JSON.stringify = (value, ...rest) => {
-      if (value?.status === "pass") throw new TypeError("broken on purpose");
+      if ((value?.status ?? value) === "pass") throw new TypeError("broken on purpose");
       return stringify(value, ...rest);
     };`;
   writeFileSync("sabotage.cjs", sabotage);

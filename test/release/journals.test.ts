@@ -2,10 +2,11 @@
 import { createHash } from "node:crypto";
 import { copyFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { expect, test } from "vitest";
 import { csvOf, observeCommand } from "./harness/commands.js";
-import { pin, type Ways } from "./harness/pin.js";
+import { inScratchFolder, pin, type Ways } from "./harness/pin.js";
 import { jsonResult } from "./harness/results.js";
-import { anet, SUITE } from "./harness/subject.js";
+import { anet, IS_RECORDING, SUITE } from "./harness/subject.js";
 
 const KINDS = "--fault set --fault seu --fault stuck --fault bridge";
 
@@ -86,4 +87,16 @@ pin("journals", {
   "journals of two campaigns are refused": () => report(`merge ${open(GRID, "first")} ${open("anet", "second")}`),
   "a journal of other options is refused": () => report(`${onGrid} --seed 2 --out ${open(GRID, "whole")}`),
   "the oldest journal merges": () => report(`merge '${join(SUITE, "../cli/journal-v1")}'`),
+});
+
+test.for([
+  [GRID, 0],
+  ["two-outputs-targets", 2],
+  ["power-pins", 2],
+] as const)("a new shard of %s merges with a released one only if both mean the same", async ([name, exit]) => {
+  const merged = await inScratchFolder(async () => {
+    await anet(`campaign ${CAMPAIGNS[name]} --jobs 1 --shard 2/2 --out fresh`);
+    return (await anet(`merge ${open(name, "first")} fresh`)).exit;
+  });
+  expect(merged).toBe(IS_RECORDING ? 0 : exit);
 });

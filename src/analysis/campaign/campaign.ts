@@ -1,8 +1,9 @@
+import { META } from "../../cells/level.js";
 import { type KernelOptions, kernelOptionsFor } from "../../kernel/options.js";
 import { chipOf } from "../../netlist/chip.js";
 import { matchSignals } from "../../netlist/glob.js";
 import { signalName } from "../../netlist/names.js";
-import { medianDelay, type Netlist } from "../../netlist/netlist.js";
+import { medianDelay, type Netlist, WireRole } from "../../netlist/netlist.js";
 import { isCaptureFault } from "../../netlist/program.js";
 import type { DelayMode } from "../../netlist/settings.js";
 import { crossingSamplers } from "../mtbf/mtbf.js";
@@ -62,6 +63,8 @@ export class Campaign {
     readonly to: number;
   };
   readonly golden: Golden;
+  /** Whether the first release would class some runs on the same targets otherwise, so that its shards must not mix in. */
+  readonly differsFromFirstRelease: boolean;
   private readonly runs: FaultyRuns;
 
   constructor(whole: Netlist, options: CampaignOptions, rule: TargetRule = "chip") {
@@ -85,8 +88,15 @@ export class Campaign {
       rule === "chip" ? reportedName(netlist, net) : (signalName(netlist, netlist.gates.output[net]) as string),
     );
     const until = options.until ?? netlist.stimulus?.endTime ?? Number.POSITIVE_INFINITY;
-    this.runs = new FaultyRuns(netlist, settings, this.observedNets, until, forks);
+    this.runs = new FaultyRuns(netlist, settings, this.observedNets, {
+      until,
+      forks,
+      matchesBySequence: rule !== "chip",
+    });
     this.golden = this.runs.golden;
+    this.differsFromFirstRelease =
+      rule === "chip" &&
+      (netlist.declarations.role.includes(WireRole.Core) || this.golden.histories.some((log) => log.reaches(META)));
 
     const { from = 0, to = Math.max(this.golden.endTime, 1), width = defaultWidth(netlist) } = options;
     const runs = options.runs ?? (step === undefined && !areDefects(faults) ? DEFAULT_RUNS : undefined);

@@ -29,6 +29,10 @@ export class ChangeLog {
     return this.times[change >> BLOCK_BITS][change & BLOCK_MASK];
   }
 
+  reaches(level: Level): boolean {
+    return this.levels.some((block, at) => block.subarray(0, this.length - (at << BLOCK_BITS)).includes(level));
+  }
+
   /** Whether the net goes to this level at this time. */
   has(time: number, level: Level): boolean {
     let [low, high] = [0, this.length];

@@ -22,6 +22,13 @@ const SHORT_SLICE = 32;
 /** How many checkpoints with a run's levels are tried, the nearest in time first. */
 const MOST_CANDIDATES = 4;
 
+interface RunOptions {
+  readonly until: number;
+  readonly forks: boolean;
+  /** Tells one 'm from another only by its place among a net's changes, as the first release's journals did. */
+  readonly matchesBySequence: boolean;
+}
+
 /** When a fault has stopped acting. */
 function endOf({ kind, at, width }: Strike): number {
   return kind === "set" ? at + (width as number) : kind === "seu" ? at : Number.POSITIVE_INFINITY;
@@ -51,9 +58,9 @@ export class FaultyRuns {
     netlist: Netlist,
     settings: KernelOptions,
     observed: readonly number[],
-    private readonly until: number,
-    forks: boolean,
+    private readonly options: RunOptions,
   ) {
+    const { until, forks } = options;
     this.kernel = new Kernel(netlist, settings);
     this.observer = new Observer(this.kernel, observed);
     this.fingerprinter = new Fingerprinter(this.kernel, Number.isFinite(until));
@@ -114,7 +121,8 @@ export class FaultyRuns {
   }
 
   private finish(faultsEnd: number): RunOutcome {
-    const { kernel, observer, golden, until } = this;
+    const { kernel, observer, golden } = this;
+    const { until } = this.options;
     const { state } = kernel.nets;
     const canRejoin = Number.isFinite(faultsEnd) && this.checkpointsByHash.size > 0;
     const givenUp: RunOutcome = {
@@ -179,12 +187,20 @@ export class FaultyRuns {
     return effort.time <= LIMITS.time && !isOverBudget(effort, whole);
   }
 
+  /** Whether an observed net has shown an 'm that the fault-free run lacks, counting from its start or from its end. */
+  private showsOwnMetastable(lag: number): boolean {
+    return this.observer.strayMetastable.some(({ place, time, fitsSequence }) => {
+      if (this.options.matchesBySequence) return !fitsSequence;
+      const history = this.golden.histories[place];
+      return !history.has(time, META) && !history.has(time - lag, META);
+    });
+  }
+
   /** The class of a run that has ended without a failure, `lag` later than the fault-free one. */
   private classify(lag: number, hasRejoined: boolean): OutcomeClass {
     const { kernel, observer, golden } = this;
     const { changes, changedAt } = observer;
-    if (observer.strayMetastable.some(({ place, time }) => !golden.histories[place].has(time - lag, META)))
-      return "metastable";
+    if (this.showsOwnMetastable(lag)) return "metastable";
     // More or fewer changes are a matter of pace, unless the last one came on time all the same.
     const hasStrayPulse = golden.histories.some((history, place) => {
       const expected = golden.changesAtEnd[place];

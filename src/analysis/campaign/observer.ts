@@ -35,10 +35,12 @@ export class Observer implements Tracer {
   pauseAt?: ReadonlyMap<number, unknown>;
   sawOtherTime = false;
   sawOtherLevel = false;
-  /** Each 'm on an observed net that the fault-free run has neither at that place in the order nor at that time. */
-  strayMetastable: { readonly place: number; readonly time: number }[] = [];
+  /** Each 'm on an observed net since that net left the fault-free sequence, and whether it fits that all the same. */
+  strayMetastable: { readonly place: number; readonly time: number; readonly fitsSequence: boolean }[] = [];
   /** By net: its number among the observed ones, or -1. */
   private readonly placeOf: Int32Array;
+  /** By observed net: whether it has shown another level than the fault-free run. */
+  private readonly hasStrayed: Uint8Array;
   private time = -1;
   private histories: readonly ChangeLog[] = [];
   private isRecording = false;
@@ -54,6 +56,7 @@ export class Observer implements Tracer {
     this.hasChanged = new Uint8Array(count);
     this.changes = new Int32Array(observed.length);
     this.changedAt = new Float64Array(observed.length);
+    this.hasStrayed = new Uint8Array(observed.length);
     this.placeOf = new Int32Array(count).fill(-1);
     for (const [place, net] of observed.entries()) this.placeOf[net] = place;
     kernel.tracers.push(this);
@@ -76,6 +79,7 @@ export class Observer implements Tracer {
     [this.histories, this.time, this.instants] = [histories, time, instants];
     this.isRecording = this.sawOtherTime = this.sawOtherLevel = false;
     this.strayMetastable = [];
+    this.hasStrayed.fill(0);
     this.pauseAt = undefined;
     this.changes.set(changes);
     for (const [place, history] of histories.entries())
@@ -113,12 +117,16 @@ export class Observer implements Tracer {
     if (this.isRecording) {
       if (++this.recorded > this.mostChanges) throw this.tooManyChanges();
       history.add(time, level);
-    } else if (change >= history.length || level !== history.levelOf(change)) {
+      return;
+    }
+    const fitsSequence = change < history.length && level === history.levelOf(change);
+    if (!fitsSequence) {
       this.sawOtherLevel = true;
-      if (level === META && !history.has(time, META)) this.strayMetastable.push({ place, time });
+      this.hasStrayed[place] = 1;
     } else if (time !== history.timeOf(change)) {
       this.sawOtherTime = true;
     }
+    if (level === META && this.hasStrayed[place]) this.strayMetastable.push({ place, time, fitsSequence });
   }
 
   private tooManyChanges(): AnetError {

@@ -5,7 +5,6 @@ import type { Manifest, RunRecord } from "../../analysis/campaign/record.js";
 import type { Target } from "../../analysis/campaign/targets.js";
 import { type Design, type Diagnostic, load, type Netlist } from "../../index.js";
 import { scopePath, signalName } from "../../netlist/names.js";
-import { WireRole } from "../../netlist/netlist.js";
 import { type Job, PreparedJob } from "../job.js";
 import { replayCommand } from "../summary.js";
 
@@ -71,8 +70,7 @@ export class PreparedCampaign {
       [[...new Set(options.faults ?? ["set"])], options.step, options.multiple ?? 1, plan.runCount],
       [targets.map(({ net }) => nameOf(net)), observedNets.map(nameOf), golden.endTime, golden.effort.transitions],
       Array.from({ length: Math.min(PROBES, plan.runCount) }, (_, run) => this.faultsOf(run)),
-      // The first release gave each output a bit of its own, so its runs of such a design must not mix with these.
-      ...(netlist.declarations.role.includes(WireRole.Core) ? ["shared bits"] : []),
+      ...(this.engine.differsFromFirstRelease ? ["corrected"] : []),
     ];
     const hash = createHash("sha256");
     for (const part of parts) hash.update(JSON.stringify(part));

@@ -26,7 +26,8 @@ function compare(bench: Bench, observed: readonly string[], good: Run, run: Run)
   const nets = observed.map((net) => {
     const [seen, expected] = [run.untilEnd(net), good.untilEnd(net)];
     const pairs = seen.map((change, at) => [change, good.changes(net)[at]] as const);
-    const others = pairs.filter(([got, wanted]) => got.level !== wanted?.level).map(([got]) => got);
+    const firstOther = pairs.findIndex(([got, wanted]) => got.level !== wanted?.level);
+    const others = firstOther < 0 ? [] : seen.slice(firstOther);
     const isMetastableAt = (when: number) =>
       good.changes(net).some(({ level, time }) => level === "m" && time === when);
     const isAsMany = seen.length === expected.length;
