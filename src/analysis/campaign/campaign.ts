@@ -9,7 +9,7 @@ import type { DelayMode } from "../../netlist/settings.js";
 import { crossingSamplers } from "../mtbf/mtbf.js";
 import { FaultyRuns } from "./faulty-runs.js";
 import { selectEveryNet } from "./first-targets.js";
-import { wayToDriver } from "./forks.js";
+import { stemOf } from "./forks.js";
 import type { Golden } from "./golden.js";
 import { netsInSight, selectObserved } from "./observed.js";
 import type { RunOutcome } from "./outcome.js";
@@ -119,10 +119,9 @@ export class Campaign {
     const { netlist } = this;
     const chip = chipOf(whole);
     const struck = new Set(this.targets.map(({ net }) => net));
-    return matchSignals(netlist, pattern).some((signal) => {
-      const stem = ~(wayToDriver(whole, chip, signal).at(-1) as number);
-      return struck.has(netlist.signals.net[signal]) || struck.has(stem);
-    });
+    return matchSignals(netlist, pattern).some(
+      (signal) => struck.has(netlist.signals.net[signal]) || struck.has(stemOf(whole, chip, signal)),
+    );
   }
 
   /** How many runs were stopped because they had rejoined the fault-free one. */

@@ -9,7 +9,7 @@ export interface Wiring {
 }
 
 /** The nearest input port between a signal and the gate that drives it, or else `~net`. */
-export function portBefore({ signals }: Netlist, wiring: Wiring, signal: number): number {
+function portBefore({ signals }: Netlist, wiring: Wiring, signal: number): number {
   for (let at = signal; ; ) {
     const port = branchOf(signals, at);
     const source = port < 0 ? wiring.delayedBy(signals.net[at]) : undefined;
@@ -24,6 +24,11 @@ export function wayToDriver(netlist: Netlist, wiring: Wiring, signal: number): n
   for (let [port] = way; port >= 0 && way.indexOf(port) === way.length - 1; way.push(port))
     port = portBefore(netlist, wiring, netlist.signals.upstream[port]);
   return way;
+}
+
+/** The net of a signal, before any delays of wires. */
+export function stemOf(netlist: Netlist, wiring: Wiring, signal: number): number {
+  return ~(wayToDriver(netlist, wiring, signal).at(-1) as number);
 }
 
 /** Of the input ports nearest to these signals, those through which some, but not all, of a net's readers are reached. */

@@ -1,11 +1,11 @@
 import { type Level, META } from "../../cells/level.js";
-import { AnetError, Problem } from "../../diagnostics/diagnostic.js";
+import type { AnetError } from "../../diagnostics/diagnostic.js";
 import { formatTime, groupDigits } from "../../diagnostics/wording.js";
 import type { Kernel, Tracer } from "../../kernel/kernel.js";
 import { LEVEL_MASK, RECORD_SHIFT } from "../../kernel/layout.js";
 import { netName } from "../../netlist/names.js";
-import { runOf } from "../../netlist/program.js";
 import { scramble } from "../../values/random.js";
+import { runLimit } from "../run-budget.js";
 import { ChangeLog } from "./change-log.js";
 
 /** Where a run stands. */
@@ -132,12 +132,10 @@ export class Observer implements Tracer {
   private tooManyChanges(): AnetError {
     const { netlist } = this.kernel;
     const busiest = this.changes.reduce((best, count, place) => (count > this.changes[best] ? place : best), 0);
-    const problem = new Problem(
-      "limit",
+    return runLimit(
+      netlist,
       `the observed nets change more than ${groupDigits(this.mostChanges)} times by ${formatTime(this.time)}`,
-      runOf(netlist.program)?.span ?? netlist.span,
       `shorten the test, or observe fewer nets; the busiest is \`${netName(netlist, this.observed[busiest])}\``,
     );
-    return new AnetError([problem.resolve(netlist.sources)]);
   }
 }

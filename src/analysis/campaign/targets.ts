@@ -6,7 +6,7 @@ import { withFaultSites } from "../../netlist/edits.js";
 import { findSignals, matchesGlob, requireSignals } from "../../netlist/glob.js";
 import { declarationOf, netName, scopePath, scopePrefix, signalName } from "../../netlist/names.js";
 import { GateKind, hasDelay, isFlipFlop, type Netlist, ScopeKind } from "../../netlist/netlist.js";
-import { forkBranches, wayToDriver } from "./forks.js";
+import { forkBranches, stemOf, wayToDriver } from "./forks.js";
 
 /** A net, one branch of a fork, or a stored bit that no net shows: a place that faults are put on. */
 export interface Target {
@@ -65,7 +65,7 @@ export function namerOf(
   };
 }
 
-export function scopeOfSignal(netlist: Netlist, signal: number): number {
+function scopeOfSignal(netlist: Netlist, signal: number): number {
   return netlist.declarations.scope[declarationOf(netlist, signal)];
 }
 
@@ -110,12 +110,7 @@ class Selector {
     const [port] = wayToDriver(netlist, this.chip, signal);
     const isWholeInstance = scope > 0 && matchesGlob(pattern, scopePrefix(netlist, scope));
     if (port >= 0 && isWholeInstance) this.excludedPorts.add(port);
-    else this.excludedNets.add(this.stemOf(signal)).add(netlist.signals.net[signal]);
-  }
-
-  /** The net of a signal, before any delays of wires. */
-  private stemOf(signal: number): number {
-    return ~(wayToDriver(this.netlist, this.chip, signal).at(-1) as number);
+    else this.excludedNets.add(stemOf(netlist, this.chip, signal)).add(netlist.signals.net[signal]);
   }
 
   private stems(): number[] {
@@ -123,7 +118,7 @@ class Selector {
     const nets = new Set<number>();
     for (const signal of this.chosen) {
       const net = netlist.signals.net[signal];
-      nets.add(named.has(net) || this.chip.delayedBy(net) === undefined ? net : this.stemOf(signal));
+      nets.add(named.has(net) || this.chip.delayedBy(net) === undefined ? net : stemOf(netlist, this.chip, signal));
     }
     return [...nets]
       .filter((net) => (options.targets ? netlist.gates.output[net] >= 0 : isCircuitNet(netlist, net)))
@@ -149,7 +144,7 @@ class Selector {
     const { netlist, chip } = this;
     return forkBranches(netlist, chip, this.chosen).filter((port) => {
       const way = wayToDriver(netlist, chip, port);
-      const stem = this.stemOf(port);
+      const stem = stemOf(netlist, chip, port);
       const isInModel = netlist.scopes.kind[scopeOfSignal(netlist, port)] === ScopeKind.InsideCell;
       const isExcluded = this.excludedNets.has(stem) || way.some((each) => this.excludedPorts.has(each));
       // Logic in an expression has no name, and its branches are real all the same.
